@@ -1,0 +1,32 @@
+"""Settings for the tests and the doctests."""
+
+import os
+from pathlib import Path
+
+import jax
+import pytest
+from hypothesis import settings
+from jaxtyping import install_import_hook
+
+jax.config.update("jax_enable_x64", True)
+jax.config.update("jax_numpy_rank_promotion", "raise")
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
+settings.load_profile("seeded")
+
+# Annotations are checked at run time in the kernels. Public functions check their own input.
+with install_import_hook(["jaxmix._core.safe", "jaxmix._core.root"], "beartype.beartype"):
+    import jaxmix  # noqa: F401
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public data sets, which are not part of this repository."""
+    default = Path(__file__).resolve().parent.parent / "shared" / "data"
+    folder = Path(os.environ.get("JAXMIX_DATA", default))
+    if not folder.is_dir():
+        reason = f"No public data at {folder}. Set JAXMIX_DATA; docs/validation.md lists the sets."
+        if os.environ.get("CI") == "true":
+            pytest.fail(reason)
+        pytest.skip(reason)
+    return folder

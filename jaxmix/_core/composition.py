@@ -1,0 +1,77 @@
+"""Checking what users pass to `at`: per-cell scalars, and compositions by array or by name."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import jax.numpy as jnp
+import numpy as np
+
+from jaxmix._core.cells import batch_shape
+from jaxmix._core.errors import JaxmixError, listing, unknown_name
+from jaxmix._core.leaves import as_numbers, is_traced
+
+
+def check_names(names: Sequence[str], kind: str = "component") -> None:
+    """Raise unless there is at least one name, and all are distinct, non-empty text."""
+    if not names:
+        raise JaxmixError(f"A mixture needs at least one {kind}, got none.")
+    for name, count in Counter(names).items():
+        if not isinstance(name, str) or not name.strip():
+            raise JaxmixError(f"The name of a {kind} must be non-empty text, got {name!r}.")
+        if count > 1:
+            raise JaxmixError(
+                f"The {kind} name {name!r} is used {count} times. Rename the repeats."
+            )
+
+
+def as_input(value: Any, name: str) -> Any:
+    """A number or array for each cell. A Python number adopts the other inputs' precision."""
+    if type(value) in (int, float):
+        return float(value)
+    array = as_numbers(value, name)
+    if array.dtype.kind in "iu":
+        return array.astype(float)
+    # A state is evaluated later, and must not see the caller change a NumPy array meanwhile.
+    return array.copy() if isinstance(array, np.ndarray) else array
+
+
+def as_composition(value: Any, name: str, names: Sequence[str], *, normalise: bool) -> Any:
+    """An array with the component axis last.
+
+    An array is used as it is. A mapping by name is completed with zeros and, if `normalise`,
+    scaled to sum to one.
+    """
+    if isinstance(value, Mapping):
+        return _from_names(value, name, names, normalise)
+    array = as_input(value, name)
+    if np.shape(array)[-1:] != (len(names),):
+        raise JaxmixError(
+            f"{name} must have shape (..., {len(names)}), one entry on the last axis for each of "
+            f"{listing(names)}; got shape {np.shape(array)}. Put the component axis last, or give "
+            f"a dict such as {{{names[0]!r}: ...}}."
+        )
+    return array
+
+
+def _from_names(given: Mapping[str, Any], name: str, names: Sequence[str], normalise: bool) -> Any:
+    for key in given.keys() - set(names):
+        raise JaxmixError(f"In {name}: {unknown_name('component', key, names)}")
+    columns = {key: as_input(value, f"{name}[{key!r}]") for key, value in given.items()}
+    shape = batch_shape(columns, tuple((key, 0) for key in columns))
+    # Concrete values are put together on the host, which compiles nothing.
+    xp: Any = jnp if is_traced(columns) else np
+    dtype = jnp.result_type(float, *columns.values())
+    zero = xp.zeros(shape, dtype)
+    array = xp.stack(
+        [zero + xp.asarray(columns[key], dtype) if key in columns else zero for key in names], -1
+    )
+    if not normalise:
+        return array
+    total = array.sum(-1, keepdims=True)
+    if xp is np and total.size and not total.any():
+        raise JaxmixError(
+            f"The fractions in {name} sum to zero. Give at least one a positive value."
+        )
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return array / total

@@ -1,0 +1,138 @@
+"""One cell's per-component values: a tuple where there are few, an array where there are many.
+
+XLA fuses a tuple of scalars into one pass over the cells, several times faster than it reduces
+a short axis. An array keeps compile time flat when the axis is long. A formula written with
+`each` and `total` serves both.
+"""
+
+import functools
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array
+
+from jaxmix._core.constants import ABSENT
+from jaxmix._core.safe import divide, share
+
+Parts = tuple[Array, ...] | Array
+
+MOST_UNROLLED = 16
+
+
+class _Shares(tuple[Array, ...]):
+    """Unrolled fractions that remember their numerators and their common denominator.
+
+    XLA writes to memory every quotient that has several uses, and all that feeds it. `dot` and
+    `present` therefore work on the numerators, and the unused quotients are dropped.
+    """
+
+    amounts: Parts
+    whole: Array
+
+
+def normalised(amounts: Parts) -> Parts:
+    """Amounts as fractions of their sum, or zeros if there is nothing."""
+    whole = sum_of(amounts)
+    whole = jnp.where(whole < ABSENT, jnp.inf, whole)
+    fractions = each(lambda amount: share(amount, whole), amounts)
+    if isinstance(fractions, tuple):
+        fractions = _Shares(fractions)
+        fractions.amounts, fractions.whole = amounts, whole
+    return fractions
+
+
+def present(fractions: Parts) -> Parts:
+    """Whether each fraction is large enough to count. A NaN counts, so that it spreads."""
+    if isinstance(fractions, _Shares):
+        return each(lambda amount: ~(amount <= ABSENT * fractions.whole), fractions.amounts)
+    return each(lambda fraction: ~(fraction <= ABSENT), fractions)
+
+
+def proportions(fractions: Parts) -> Parts:
+    """The fractions up to a common factor, which is cheaper for a formula that cancels it."""
+    return fractions.amounts if isinstance(fractions, _Shares) else fractions
+
+
+def split(values: Parts) -> Parts:
+    """Unroll a component axis if it is short."""
+    if isinstance(values, tuple) or len(values) > MOST_UNROLLED:
+        return values
+    return tuple(values[index] for index in range(len(values)))
+
+
+def stack(parts: Parts) -> Array:
+    """The parts as one array."""
+    return jnp.stack(parts) if isinstance(parts, tuple) else parts
+
+
+def each(function: Callable[..., Any], *parts: Parts | np.ndarray) -> Parts:
+    """Apply an elementwise function to every component."""
+    if any(isinstance(part, tuple) for part in parts):
+        return tuple(function(*entries) for entries in zip(*parts, strict=True))
+    return function(*parts)
+
+
+def total(function: Callable[..., Any], *parts: Parts | np.ndarray) -> Array:
+    """Σ_j function(a_j, b_j, ...)."""
+    return sum_of(each(function, *parts))
+
+
+def sum_of(parts: Parts) -> Array:
+    """The sum over components."""
+    return functools.reduce(operator.add, parts) if isinstance(parts, tuple) else jnp.sum(parts)
+
+
+def dot(a: Parts, b: Parts) -> Array:
+    """Σ_j a_j b_j. It is fastest with any fractions first."""
+    if isinstance(a, _Shares):
+        return divide(dot(a.amounts, b), a.whole)
+    return total(operator.mul, a, b)
+
+
+def smallest(parts: Parts) -> Array:
+    """The minimum over components."""
+    return functools.reduce(jnp.minimum, parts) if isinstance(parts, tuple) else jnp.min(parts)
+
+
+def largest(parts: Parts) -> Array:
+    """The maximum over components."""
+    return functools.reduce(jnp.maximum, parts) if isinstance(parts, tuple) else jnp.max(parts)
+
+
+def select(parts: Parts, indices: Sequence[int]) -> Parts:
+    """The components at `indices`."""
+    if isinstance(parts, tuple):
+        return tuple(parts[index] for index in indices)
+    return split(parts[np.asarray(indices)])
+
+
+def tabulate(function: Callable[[Any], Any], items: Sequence[Any]) -> Parts:
+    """`function(item)`, a scalar, for one pytree per component, such as its law.
+
+    In a long list, the items of one structure are traced once, under `vmap`.
+    """
+    if len(items) <= MOST_UNROLLED:
+        return tuple(jnp.asarray(function(item)) for item in items)
+    groups: dict[Any, list[int]] = {}
+    for index, item in enumerate(items):
+        leaves, structure = jax.tree.flatten(item)
+        layout = tuple(leaf.shape if eqx.is_array(leaf) else id(leaf) for leaf in leaves)
+        groups.setdefault((structure, layout), []).append(index)
+    values = [
+        eqx.filter_vmap(function, axis_size=len(group))(
+            jax.tree.map(_stack_leaves, *(items[index] for index in group))
+        )
+        for group in groups.values()
+    ]
+    if len(values) == 1:
+        return values[0]
+    return jnp.concatenate(values)[np.argsort(np.concatenate(list(groups.values())))]
+
+
+def _stack_leaves(*leaves: Any) -> Any:
+    return jnp.stack(leaves) if eqx.is_array(leaves[0]) else leaves[0]

@@ -1,0 +1,166 @@
+"""Naming the parameters of any pytree by dotted paths."""
+
+import dataclasses
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array
+
+from jaxmix._core.errors import JaxmixError, unknown_name
+from jaxmix._core.leaves import as_leaf, is_traced
+
+# Metadata for a field that adds no word to a path. In such a tuple, items go by their `.name`.
+INLINE = {"jaxmix_inline": True}
+
+_INDEXED = re.compile(r"(?P<path>.+)\[(?P<index>[^\[\]]+)\]")
+
+
+class Target(NamedTuple):
+    """A parameter, or the part of it at the index `entry`."""
+
+    path: str
+    entry: tuple[int, ...] = ()
+
+    def __str__(self) -> str:
+        return self.path + (f"[{','.join(map(str, self.entry))}]" if self.entry else "")
+
+
+def parameters(model: Any) -> dict[str, Array]:
+    """Every parameter of a model, or of any pytree of models, by path.
+
+    Example:
+        >>> import jaxmix as jm
+        >>> list(jm.parameters({"k": jm.laws.PowerLaw(0.1, exponent=0.5, T_ref=300.0)}))
+        ['k.value', 'k.exponent', 'k.T_ref']
+    """
+    found = {}
+    for path, leaf in zip(_leaf_paths(model, ()), jax.tree.leaves(model), strict=True):
+        if eqx.is_inexact_array(leaf):
+            if path in found:
+                raise JaxmixError(f"Two parameters have the path {path!r}. Rename a component.")
+            found[path] = leaf
+    return found
+
+
+def replace(model: Any, values: Mapping[str, Any]) -> Any:
+    """A copy of `model` with the parameters at the given paths set to new values.
+
+    In a path, `*` stands for any text, and a final `[1]` or `[0,2]` picks entries of an array.
+    Along a component axis, a name serves as the index. Concrete values are checked as they are
+    at construction.
+
+    Example:
+        >>> import jaxmix as jm
+        >>> law = jm.replace(jm.laws.Polynomial([100.0, 4.0]), {"coefficients[1]": 3.0})
+        >>> float(law(300.0))
+        1000.0
+    """
+    changed = assign(
+        model,
+        {target: value for path, value in values.items() for target in resolve(model, path)},
+    )
+    _check_changes(model, changed)
+    return changed
+
+
+def resolve(model: Any, pattern: str) -> list[Target]:
+    """The parameters, or parts of them, that a path names. There is at least one."""
+    known = parameters(model)
+    if not isinstance(pattern, str):
+        raise JaxmixError(
+            f"A parameter path is text, such as 'char.density.value'; got {pattern!r}."
+        )
+    indexed = None if pattern in known else _INDEXED.fullmatch(pattern)
+    stem = indexed["path"] if indexed else pattern
+    wildcard = re.compile(".*".join(map(re.escape, stem.split("*"))))
+    paths = [stem] if stem in known else [path for path in known if wildcard.fullmatch(path)]
+    if not paths:
+        nearby = [path for path in known if path.startswith(f"{stem}.")]
+        raise JaxmixError(unknown_name("parameter path", stem, nearby or known))
+    if not indexed:
+        return [Target(path) for path in paths]
+    names = getattr(model, "names", ())
+    return [
+        Target(path, _index(indexed["index"], path, known[path].shape, names)) for path in paths
+    ]
+
+
+def assign(model: Any, values: Mapping[Target, Any]) -> Any:
+    """`replace` for resolved targets, with no check of the values."""
+    leaves, structure = jax.tree.flatten(model)
+    position = {path: index for index, path in enumerate(_leaf_paths(model, ()))}
+    for target, value in values.items():
+        old = leaves[position[target.path]]
+        new, shape = as_leaf(value, str(target)), old.shape[len(target.entry) :]
+        if new.shape not in ((), shape):
+            raise JaxmixError(
+                f"{target} has shape {shape}, but its new value has shape {new.shape}. "
+                "Give a value of that shape or a single number; use jax.vmap for a batch of models."
+            )
+        new = jnp.broadcast_to(new.astype(old.dtype), shape)
+        leaves[position[target.path]] = (
+            jnp.asarray(old).at[target.entry].set(new) if target.entry else new
+        )
+    return jax.tree.unflatten(structure, leaves)
+
+
+def _index(text: str, path: str, shape: tuple[int, ...], names: tuple[str, ...]) -> tuple[int, ...]:
+    # A name may itself hold commas, as in 1,2-propanediol.
+    words = "|".join([*map(re.escape, sorted(names, key=len, reverse=True)), "[^,]+?"])
+    tokens = re.findall(rf"\s*({words})\s*(?:,|$)", text)
+    if len(tokens) > len(shape):
+        raise JaxmixError(f"{path} has shape {shape}, so it cannot take the index [{text}].")
+    index = []
+    for token, size in zip(tokens, shape, strict=False):
+        if re.fullmatch(r"-?\d+", token):
+            if not -size <= int(token) < size:
+                raise JaxmixError(
+                    f"{path} has shape {shape}, so the index {token} is out of range."
+                )
+            index.append(int(token) % size)
+        elif size == len(names) and token in names:
+            index.append(names.index(token))
+        else:
+            choices = names if size == len(names) else map(str, np.arange(size))
+            raise JaxmixError(unknown_name(f"index of {path}:", token, choices))
+    return tuple(index)
+
+
+def _children(node: Any) -> list[tuple[Any, Any]] | None:
+    """The keys and nodes one level down, or None at a leaf."""
+    if jax.tree_util.all_leaves([node]):
+        return None
+    found, _ = jax.tree_util.tree_flatten_with_path(node, is_leaf=lambda child: child is not node)
+    return [(keys[0], child) for keys, child in found]
+
+
+def _leaf_paths(node: Any, words: tuple[str, ...], by_name: bool = False) -> Iterator[str]:
+    children = _children(node)
+    if children is None:
+        yield ".".join(words)
+        return
+    fields = dataclasses.fields(node) if isinstance(node, eqx.Module) else ()
+    inline = {field.name for field in fields if INLINE.items() <= field.metadata.items()}
+    for key, child in children:
+        word = jax.tree_util.keystr((key,), simple=True)
+        if word in inline:
+            yield from _leaf_paths(child, words, by_name=isinstance(child, tuple))
+        else:
+            yield from _leaf_paths(child, (*words, child.name if by_name else word))
+
+
+def _check_changes(old: Any, new: Any) -> None:
+    """Run the construction checks of every module that holds a new, concrete value."""
+    pairs = zip(jax.tree.leaves(old), jax.tree.leaves(new), strict=True)
+    if all(before is after or is_traced(after) for before, after in pairs):
+        return
+    for (_, before), (_, after) in zip(_children(old) or (), _children(new) or (), strict=True):
+        _check_changes(before, after)
+    for cls in type(new).__mro__:
+        if "__check_init__" in vars(cls):
+            cls.__check_init__(new)  # pyright: ignore[reportAttributeAccessIssue]

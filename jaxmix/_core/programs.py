@@ -1,0 +1,62 @@
+"""What a state can compute for one cell: values, their Jacobian, and checks.
+
+Each is hashable, so that equal requests share one compiled program.
+"""
+
+import dataclasses
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array
+
+from jaxmix._core.cell import AbstractCell
+from jaxmix._core.parts import stack
+
+Options = tuple[tuple[str, Any], ...]
+
+
+@dataclasses.dataclass(frozen=True)
+class Values:
+    """The named properties."""
+
+    cell_type: type[AbstractCell]
+    options: Options
+    names: tuple[str, ...]
+
+    def __call__(self, model: Any, given: dict[str, Array]) -> dict[str, Array]:
+        cell = self.cell_type(model, given, dict(self.options))
+        dtype = jnp.result_type(*given.values())
+        return {name: jnp.asarray(stack(getattr(cell, name)), dtype) for name in self.names}
+
+
+@dataclasses.dataclass(frozen=True)
+class Jacobian:
+    """The derivatives of `values` in each input but the hints."""
+
+    values: Values
+    reverse: bool
+
+    def __call__(self, model: Any, given: dict[str, Array]) -> dict[str, dict[str, Array]]:
+        hints = self.values.cell_type.hints
+        variables = {name: value for name, value in given.items() if name not in hints}
+        differentiate = jax.jacrev if self.reverse else jax.jacfwd
+        return differentiate(lambda moved: self.values(model, given | moved))(variables)
+
+
+@dataclasses.dataclass(frozen=True)
+class Checks:
+    """Whether the cell fails at all, and the flags for each reason."""
+
+    cell_type: type[AbstractCell]
+    options: Options
+
+    def __call__(self, model: Any, given: dict[str, Array]) -> tuple[Array, dict[str, Array]]:
+        flags = {
+            f"{name} is not finite": ~jnp.all(jnp.isfinite(value))
+            for name, value in given.items()
+            if name not in self.cell_type.hints
+        }
+        problems = self.cell_type(model, given, dict(self.options)).problems()
+        flags |= {reason: stack(flag) for reason, flag in problems.items()}
+        return jnp.any(jnp.stack([jnp.any(flag) for flag in flags.values()])), flags

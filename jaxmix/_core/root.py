@@ -1,0 +1,122 @@
+"""The one scalar root finder: safeguarded Newton, differentiated implicitly."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import lax
+from jaxtyping import Array, ArrayLike
+
+from jaxmix._core.safe import divide, rounding
+
+Residual = Callable[[Array], Array]
+
+# Enough for bisection, on every other step, to narrow any bracket to rounding.
+_MOST_STEPS = 150
+
+
+class _Search(NamedTuple):
+    x: Array
+    lower: Array
+    upper: Array
+    last_step: Array  # infinite after a bisection
+    steps: Array
+
+
+def find_root(
+    residual: Residual,
+    guess: Array,
+    lower: ArrayLike,
+    upper: ArrayLike,
+    *,
+    smooth: bool = False,
+    opening_steps: int = 1,
+) -> Array:
+    """The x in (lower, upper) at which `residual` passes from negative to positive, for one cell.
+
+    Where the residual jumps across zero, the place of the jump is returned. Where it has no
+    crossing in the bracket, or is NaN, the result is NaN.
+
+    Derivatives of any order, in all that `residual` closes over, come from the implicit function
+    theorem through the `custom_jvp` of `lax.custom_root`. The guess and the bracket have none.
+
+    Args:
+        residual: A scalar function of a scalar.
+        guess: Where to start. Outside the bracket, or NaN, the middle is used.
+        lower: The lower end of the bracket.
+        upper: The upper end.
+        smooth: The residual has no kinks, so a Newton step of √ε leaves an error of ε.
+        opening_steps: Newton steps, at least one, to take before the loop. They fuse into one
+            pass, and the loop runs only if they leave a cell unconverged.
+    """
+    guess, lower, upper = lax.stop_gradient(
+        (guess, jnp.asarray(lower, guess.dtype), jnp.asarray(upper, guess.dtype))
+    )
+    tolerance = float(jnp.finfo(guess.dtype).eps) ** (0.5 if smooth else 0.75)
+    start = jnp.where((guess > lower) & (guess < upper), guess, _middle(lower, upper))
+
+    def solve(function: Residual, x: Array) -> Array:
+        def unfinished(search: _Search) -> Array:
+            return search.last_step > tolerance * jnp.abs(search.x)  # false for a NaN
+
+        search = lax.while_loop(
+            lambda search: unfinished(search) & (search.steps < _MOST_STEPS),
+            lambda search: _guarded_step(function, search, lower, upper),
+            _open(function, x, lower, upper, opening_steps),
+        )
+        return jnp.where(unfinished(search), jnp.nan, search.x)
+
+    return lax.custom_root(residual, start, solve, _solve_linear)
+
+
+def _solve_linear(linear: Residual, y: Array) -> Array:
+    return divide(y, linear(jnp.ones_like(y)))
+
+
+def _middle(lower: Array, upper: Array) -> Array:
+    """The geometric mean where there is one, since brackets may span many decades."""
+    return jnp.where(lower > 0, jnp.sqrt(jnp.abs(lower)) * jnp.sqrt(upper), (lower + upper) / 2)
+
+
+def _newton(residual: Residual, x: Array) -> tuple[Array, Array]:
+    """The residual and Newton's step, which is infinite where the slope is of no use."""
+    value, slope = jax.jvp(residual, (x,), (jnp.ones_like(x),))
+    usable = (slope > 0) & (slope < jnp.inf)
+    downhill = jnp.where(value < 0, jnp.inf, -jnp.inf)
+    return value, jnp.where(usable | jnp.isnan(value), -value / slope, downhill)
+
+
+def _open(residual: Residual, x: Array, lower: Array, upper: Array, steps: int) -> _Search:
+    @jax.jit  # traced and batched once for all the steps
+    def advance(x: Array) -> tuple[Array, Array]:
+        _, step = _newton(residual, x)
+        held = jnp.clip(x + step, lower, upper)
+        return jnp.where((held == lower) | (held == upper), (x + held) / 2, held), step
+
+    x, step = advance(x)
+    for _ in range(steps - 1):
+        x, step = advance(x)
+    # Under shard_map, all that the loop carries must vary across devices as x does.
+    zero = jnp.zeros_like(x)
+    return _Search(x, lower + zero, upper + zero, jnp.abs(step), jnp.zeros_like(x, jnp.int32))
+
+
+def _guarded_step(residual: Residual, search: _Search, floor: Array, ceiling: Array) -> _Search:
+    x = search.x
+    value, step = _newton(residual, x)
+    lower = jnp.where(value < 0, x, search.lower)
+    upper = jnp.where(value < 0, search.upper, x)
+    # Newton must stay in the bracket and halve its step, or it may cycle or crawl.
+    trusted = (x + step >= lower) & (x + step <= upper) & (jnp.abs(step) < search.last_step / 2)
+    closed = (upper - lower <= rounding(x) * jnp.abs(x)) | (value == 0)
+    # A bracket that closes on one of its first ends never saw the sign change.
+    failed = jnp.isnan(value) | (closed & (value != 0) & ((lower == floor) | (upper == ceiling)))
+    moved = jnp.where(trusted, x + step, jnp.where(closed, x, _middle(lower, upper)))
+    return _Search(
+        jnp.where(failed & ~trusted, jnp.nan, moved),
+        lower,
+        upper,
+        jnp.where(trusted, jnp.abs(step), jnp.where(closed, 0, jnp.inf)),
+        search.steps + 1,
+    )

@@ -1,0 +1,96 @@
+"""Arithmetic whose derivatives stay right at zeros and bounds, in float32 too.
+
+Every function lets a NaN through, so that a bad cell never looks like a good one.
+"""
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, ArrayLike
+
+_ROUNDING_ULPS = 4
+
+
+def non_negative(x: ArrayLike) -> Array:
+    """max(x, 0), with the full slope at 0 where `jnp.maximum` gives half."""
+    return jnp.where(jnp.less(x, 0), 0, x)
+
+
+def at_least(x: ArrayLike, floor: ArrayLike) -> Array:
+    """max(x, floor), with the slope of x on the floor itself."""
+    return jnp.where(jnp.less(x, floor), floor, x)
+
+
+def at_most(x: ArrayLike, cap: ArrayLike) -> Array:
+    """min(x, cap), with the slope of x on the cap itself."""
+    return jnp.where(jnp.greater(x, cap), cap, x)
+
+
+def clamp(x: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> Array:
+    """x held within its bounds, with the slope of x on them."""
+    return at_most(at_least(x, lower), upper)
+
+
+def rounding(x: ArrayLike) -> float:
+    """The relative error that a few operations in the precision of `x` may leave."""
+    return _ROUNDING_ULPS * float(jnp.finfo(jnp.result_type(x, float)).eps)
+
+
+@jax.custom_jvp
+def clamp_fraction(x: Array) -> Array:
+    """x held within [0, 1]. A sum that misses a bound only by rounding keeps its slope."""
+    return clamp(x, 0, 1)
+
+
+@clamp_fraction.defjvp
+def _clamp_fraction_jvp(primals: tuple[Array], tangents: tuple[Array]) -> tuple[Array, Array]:
+    (x,), (dx,) = primals, tangents
+    clamped = clamp_fraction(x)
+    return clamped, jnp.where(jnp.abs(x - clamped) > rounding(x), 0, dx)
+
+
+@jax.custom_jvp
+def divide(x: Array, y: Array) -> Array:
+    """x / y. JAX's own derivative forms 1 / y², which overflows float32 below y = 1e-19."""
+    return x / y
+
+
+@divide.defjvp
+def _divide_jvp(primals: tuple[Array, Array], tangents: tuple[Array, Array]) -> tuple[Array, Array]:
+    (x, y), (dx, dy) = primals, tangents
+    quotient = divide(x, y)
+    return quotient, (dx - quotient * dy) * divide(jnp.ones_like(y), y)
+
+
+@jax.custom_jvp
+def share(x: Array, whole: Array) -> Array:
+    """`divide`, for many x over one `whole`: they then cost a single division between them."""
+    return x * (1 / whole)
+
+
+@share.defjvp
+def _share_jvp(primals: tuple[Array, Array], tangents: tuple[Array, Array]) -> tuple[Array, Array]:
+    (x, whole), (dx, dwhole) = primals, tangents
+    quotient = share(x, whole)
+    return quotient, share(dx - quotient * dwhole, whole)
+
+
+def divide_or_zero(x: Array, y: Array, undefined: ArrayLike) -> Array:
+    """x / y, or 0 with zero derivatives where `undefined`."""
+    return jnp.where(undefined, 0, divide(x, jnp.where(undefined, 1, y)))
+
+
+def power_or_zero(x: Array, exponent: ArrayLike) -> Array:
+    """x ** exponent for x > 0, and 0 with zero derivatives otherwise."""
+    vanished = x <= 0
+    return jnp.where(vanished, 0, jnp.exp(exponent * jnp.log(jnp.where(vanished, 1, x))))
+
+
+def smoothstep(x: Array, lower: ArrayLike, upper: ArrayLike) -> Array:
+    """0 up to `lower`, 1 from `upper`, and a cubic with level ends between."""
+    t = clamp((x - lower) / jnp.subtract(upper, lower), 0, 1)
+    return t * t * (3 - 2 * t)
+
+
+def matmul(a: ArrayLike, b: ArrayLike) -> Array:
+    """a @ b at full precision, which accelerators do not give by default."""
+    return jnp.matmul(a, b, precision=jax.lax.Precision.HIGHEST)

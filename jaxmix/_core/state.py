@@ -1,0 +1,185 @@
+"""The base of every state: a model over a batch of cells."""
+
+import math
+from typing import Any, ClassVar, Literal
+
+import equinox as eqx
+import jax
+import numpy as np
+from jaxtyping import Array
+
+from jaxmix._core import display, programs
+from jaxmix._core.cell import AbstractCell, Quantity
+from jaxmix._core.cells import CellFunction, Ranks, batch_shape, map_cells
+from jaxmix._core.errors import (
+    JaxmixError,
+    MissingDataError,
+    check_choice,
+    require,
+    unknown_name,
+)
+from jaxmix._core.leaves import is_traced
+from jaxmix._core.report import Report
+
+_CELLS_SHOWN = 4
+_CHECK_CHUNK = 1024
+
+
+class AbstractState(eqx.Module):
+    """A model over a batch of cells. Nothing is computed until a property is asked for.
+
+    Each property is an attribute, with the batch axes first and any component axes last.
+    """
+
+    cell_type: ClassVar[type[AbstractCell]]
+
+    model: Any
+    """The model that is evaluated."""
+    inputs: dict[str, Any]
+    """What `at` was given, with compositions as arrays."""
+    _options: programs.Options = eqx.field(static=True, default=())
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        for name, declared in cls.cell_type.properties.items():
+            doc = f"{declared.doc} [{declared.unit}]"
+            setattr(cls, name, property(lambda self, name=name: self.get(name)[name], doc=doc))
+
+    def __check_init__(self) -> None:
+        batch_shape(self.inputs, self._ranks())
+
+    def __getattr__(self, name: str) -> Array:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        raise AttributeError(unknown_name("property", name, self.cell_type.properties))
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of the batch of cells."""
+        return batch_shape(self.inputs, self._ranks())
+
+    @property
+    def units(self) -> dict[str, str]:
+        """The SI unit of each input and property."""
+        return {name: declared.unit for name, declared in quantities(self).items()}
+
+    def get(self, *names: str) -> dict[str, Array]:
+        """The named properties, from one fused pass that computes nothing else.
+
+        With no names, the family's main properties for which the model has data.
+        """
+        program = self._values(names)
+        values = self._map(program, self._chunk_size(program.names))
+        return {name: values[name] for name in program.names}
+
+    def jacobian(
+        self, *names: str, mode: Literal["forward", "reverse"] = "forward"
+    ) -> dict[str, dict[str, Array]]:
+        """Each cell's derivatives of the named properties in what `at` was given.
+
+        `jacobian("density")["density"]["T"]` is ∂ρ/∂T. An input's component axis comes after the
+        property's. Entries of a composition vary independently. `mode="reverse"` is faster for a
+        few scalar properties of many species.
+        """
+        check_choice("mode", mode, ("forward", "reverse"))
+        values = self._values(names)
+        directions = 1 + len(self.model.names)
+        chunk = max(16, 4 * (self._chunk_size(values.names) or 2048) // max(4, directions))
+        derivatives = self._map(programs.Jacobian(values, mode == "reverse"), chunk)
+        return {name: derivatives[name] for name in values.names}
+
+    def check(self) -> Report:
+        """Report the cells that are unphysical or outside a law's range, and why."""
+        failed, flags = self._map(programs.Checks(self.cell_type, self._options), _CHECK_CHUNK)
+        return Report(failed, flags, tuple(self.model.names))
+
+    def to_dataframe(self, *names: str) -> Any:
+        """A pandas table, one row a cell, of the inputs and of `get(*names)`.
+
+        A per-component column is named as in `xi.char`. Units are in `.attrs["units"]`.
+        """
+        pandas = require("pandas", extra="plot")
+        table = columns(self, broadcast_inputs(self) | self.get(*names))
+        frame = pandas.DataFrame({column.name: column.values for column in table})
+        frame.attrs["units"] = {column.name: column.unit for column in table}
+        return frame
+
+    def __repr__(self) -> str:
+        return display.as_text(*self._preview())
+
+    def _repr_html_(self) -> str:
+        return display.as_html(*self._preview())
+
+    def _ranks(self) -> Ranks:
+        return tuple((name, self.cell_type.inputs[name].rank) for name in sorted(self.inputs))
+
+    def _chunk_size(self, names: tuple[str, ...]) -> int | None:
+        return self.cell_type.chunk_size(self.model, tuple(self.inputs), names)
+
+    def _map(self, program: CellFunction, chunk: int | None) -> Any:
+        return map_cells(program, self.model, self.inputs, self._ranks(), chunk)
+
+    def _values(self, names: tuple[str, ...]) -> programs.Values:
+        for name in names:
+            if not isinstance(name, str):
+                raise JaxmixError(
+                    f'Name each property on its own, as in get("a", "b"); got {name!r}.'
+                )
+            if name not in self.cell_type.properties:
+                raise JaxmixError(unknown_name("property", name, self.cell_type.properties))
+        return programs.Values(self.cell_type, self._options, names or self._summary())
+
+    def _summary(self) -> tuple[str, ...]:
+        def available(names: tuple[str, ...]) -> bool:
+            try:
+                jax.eval_shape(lambda: self._map(self._values(names), self._chunk_size(names)))
+            except MissingDataError:
+                return False
+            return True
+
+        summary = self.cell_type.summary
+        return summary if available(summary) else tuple(n for n in summary if available((n,)))
+
+    def _preview(self) -> tuple[str, list[display.Column], bool]:
+        title = type(self).__name__
+        arrays = jax.tree.leaves(self.inputs) + jax.tree.leaves(
+            eqx.filter(self.model, eqx.is_array)
+        )
+        if is_traced(arrays) or not all(eqx.is_array_like(value) for value in self.inputs.values()):
+            return f"{title} of {', '.join(self.inputs)} (traced)", [], False
+        cells = math.prod(self.shape)
+        head = np.unravel_index(np.arange(min(cells, _CELLS_SHOWN)), self.shape or (1,))
+        shown = {
+            name: (value if self.shape else value[None])[head]
+            for name, value in broadcast_inputs(self).items()
+        }
+        first = type(self)(self.model, shown, self._options)
+        table = columns(first, shown | first.get())
+        return f"{title}, shape {self.shape}", table, cells > _CELLS_SHOWN
+
+
+def quantities(state: AbstractState) -> dict[str, Quantity]:
+    """Every input and property of the state's family."""
+    return state.cell_type.inputs | state.cell_type.properties
+
+
+def broadcast_inputs(state: AbstractState) -> dict[str, np.ndarray]:
+    """The state's inputs, hints aside, on the host and with the full batch shape."""
+    cell_type = state.cell_type
+    return {
+        name: np.broadcast_to(value, state.shape + (len(state.model.names),) * declared.rank)
+        for name, declared in cell_type.inputs.items()
+        if (value := state.inputs.get(name)) is not None and name not in cell_type.hints
+    }
+
+
+def columns(state: AbstractState, values: dict[str, Any]) -> list[display.Column]:
+    """Inputs or properties of `state` as flat columns, one for each component they cover."""
+    known = quantities(state)
+    return [
+        column
+        for name, value in values.items()
+        for column in display.spread(
+            name, known[name].unit, value, known[name].rank, state.model.names
+        )
+    ]

@@ -1,0 +1,202 @@
+"""What every law of temperature has in common, and the laws that wrap a number or a function."""
+
+import abc
+import math
+import re
+from collections.abc import Callable
+from typing import Any
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, ArrayLike
+
+from jaxmix._core.constants import STANDARD_TEMPERATURE
+from jaxmix._core.errors import JaxmixError
+from jaxmix._core.leaves import FINITE, Interval, as_leaf, check_leaf
+from jaxmix._core.paths import INLINE
+
+Range = tuple[float, float]
+LawLike = ArrayLike | Callable[[Array], ArrayLike]
+
+# jaxmix's own laws, by the name that files give them.
+LAWS: dict[str, type["AbstractLaw"]] = {}
+
+_QUADRATURE_NODES = 48
+
+
+def as_range(value: Any) -> Range | None:
+    """A checked range of temperature, or None for no limit."""
+    if value is None:
+        return None
+    try:
+        lower, upper = map(float, value)
+    except (TypeError, ValueError):
+        lower = upper = math.nan
+    if not lower < upper:
+        raise JaxmixError(f"valid_range must be (lowest T, highest T) in K, got {value!r}.")
+    return lower, upper
+
+
+class AbstractLaw(eqx.Module):
+    """A property as a function of temperature in kelvin, called as `law(T)`.
+
+    Every law takes `valid_range=(lowest, highest)`. It never changes a value; `state.check()`
+    reports the cells outside it. Laws add: `law + other` is a law.
+
+    A subclass gives `evaluate` and, where they have a closed form, `antiderivative` and
+    `log_antiderivative`. Its fields are its constructor's keywords, which is how files store it.
+    """
+
+    valid_range: Range | None = eqx.field(
+        static=True, default=None, kw_only=True, converter=as_range, repr=False
+    )
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if cls.__module__.startswith("jaxmix.") and not cls.__name__.startswith(("_", "Abstract")):
+            LAWS[re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", cls.__name__).lower()] = cls
+
+    @abc.abstractmethod
+    def evaluate(self, T: Array) -> Array:
+        """The law at a float array of temperatures, elementwise."""
+
+    def antiderivative(self, T: Array) -> Array:
+        """∫ law dT, up to a constant. By default, Gauss-Legendre quadrature from 298.15 K."""
+        return _quadrature(self.evaluate, T)
+
+    def log_antiderivative(self, T: Array) -> Array:
+        """∫ law / T dT, up to a constant. By default, by quadrature too."""
+        return _quadrature(lambda t: self.evaluate(t) / t, T)
+
+    def outside_range(self, T: Array) -> Array:
+        """Whether each temperature is outside the range that the law is known to hold over."""
+        if self.valid_range is None:
+            return jnp.zeros_like(T, bool)
+        return (T < self.valid_range[0]) | (T > self.valid_range[1])
+
+    def __call__(self, T: ArrayLike) -> Array:
+        """The law's value, with the shape of `T`."""
+        T = _as_temperature(T)
+        return jnp.broadcast_to(self.evaluate(T), T.shape)
+
+    def integral(self, T: ArrayLike, T_from: ArrayLike = STANDARD_TEMPERATURE) -> Array:
+        """∫ law dT from `T_from` to `T`: of a heat capacity, the change in enthalpy."""
+        return _difference(self.antiderivative, T, T_from)
+
+    def log_integral(self, T: ArrayLike, T_from: ArrayLike = STANDARD_TEMPERATURE) -> Array:
+        """∫ law / T dT from `T_from` to `T`: of a heat capacity, the change in entropy."""
+        return _difference(self.log_antiderivative, T, T_from)
+
+    def __add__(self, other: LawLike) -> "Sum":
+        return Sum((self, other))
+
+    def __radd__(self, other: LawLike) -> "Sum":
+        return Sum((other, self))
+
+
+def _as_temperature(T: ArrayLike) -> Array:
+    T = jnp.asarray(T)
+    return T if jnp.issubdtype(T.dtype, jnp.floating) else T.astype(float)
+
+
+def _difference(function: Callable[[Array], Array], T: ArrayLike, T_from: ArrayLike) -> Array:
+    T = _as_temperature(T)
+    return jnp.subtract(*jnp.broadcast_arrays(function(T), function(jnp.asarray(T_from, T.dtype))))
+
+
+def _quadrature(integrand: Callable[[Array], Array], T: Array) -> Array:
+    nodes, weights = np.polynomial.legendre.leggauss(_QUADRATURE_NODES)
+    half = (T - STANDARD_TEMPERATURE) / 2
+
+    def term(node: Array, weight: Array) -> Array:
+        return weight * half * integrand(STANDARD_TEMPERATURE + half * (1 + node))
+
+    return jnp.sum(jax.vmap(term)(jnp.asarray(nodes, T.dtype), jnp.asarray(weights, T.dtype)), 0)
+
+
+class Constant(AbstractLaw):
+    """The same `value` at every temperature. A number given for a law becomes one of these."""
+
+    value: Array = eqx.field(converter=as_leaf)
+
+    def __check_init__(self) -> None:
+        check_leaf("A constant's value", self.value)
+
+    def evaluate(self, T: Array) -> Array:
+        return self.value
+
+    def antiderivative(self, T: Array) -> Array:
+        return self.value * T
+
+    def log_antiderivative(self, T: Array) -> Array:
+        return self.value * jnp.log(T)
+
+
+class _Function(AbstractLaw):
+    """A user's callable of one temperature, such as a plain function or an equinox network."""
+
+    function: Any = eqx.field(metadata=INLINE)
+
+    def evaluate(self, T: Array) -> Array:
+        def at_one(t: Array) -> Array:
+            takes_vector = getattr(self.function, "in_size", None) == 1
+            value = jnp.asarray(self.function(t[None] if takes_vector else t))
+            if value.size != 1:
+                raise JaxmixError(
+                    f"A law must return one number for one temperature, but {self.function!r} "
+                    f"returned shape {value.shape}."
+                )
+            return value.reshape(()).astype(t.dtype)
+
+        return jnp.vectorize(at_one)(T)
+
+
+def as_law(value: Any, name: str = "A law") -> AbstractLaw:
+    """A law from a law, a number, or any callable of T."""
+    if isinstance(value, AbstractLaw):
+        return value
+    if isinstance(value, type):
+        raise JaxmixError(f"{name} was given the class {value.__name__}. Call it to make a law.")
+    if callable(value):
+        # A bare function would be a leaf, and jax.jit and jax.grad take only arrays as leaves.
+        is_leaf = jax.tree_util.all_leaves([value])
+        return _Function(jax.tree_util.Partial(value) if is_leaf else value)
+    leaf = as_leaf(value, f"{name}, if not a law or a function of T,")
+    check_leaf(name, leaf)
+    return Constant(leaf)
+
+
+def as_laws(values: Any) -> tuple[AbstractLaw, ...]:
+    """`as_law` for each of a list."""
+    if not isinstance(values, list | tuple) or not values:
+        raise JaxmixError(f"Expected a list of one or more laws, got {values!r}.")
+    return tuple(as_law(value) for value in values)
+
+
+def check_law(name: str, law: AbstractLaw | None, within: Interval = FINITE) -> None:
+    """Raise if a law is a concrete constant outside `within`. `check()` finds the other cases."""
+    if isinstance(law, Constant):
+        check_leaf(name, law.value, within)
+
+
+class Sum(AbstractLaw):
+    """The sum of several `terms`, each a law. `a + b` makes one."""
+
+    terms: tuple[AbstractLaw, ...] = eqx.field(converter=as_laws)
+
+    def evaluate(self, T: Array) -> Array:
+        return sum((term.evaluate(T) for term in self.terms), jnp.zeros_like(T))
+
+    def antiderivative(self, T: Array) -> Array:
+        return sum((term.antiderivative(T) for term in self.terms), jnp.zeros_like(T))
+
+    def log_antiderivative(self, T: Array) -> Array:
+        return sum((term.log_antiderivative(T) for term in self.terms), jnp.zeros_like(T))
+
+    def outside_range(self, T: Array) -> Array:
+        outside = super().outside_range(T)
+        for term in self.terms:
+            outside |= term.outside_range(T)
+        return outside

@@ -1,0 +1,100 @@
+"""Laws made of other laws over ranges of temperature."""
+
+from collections.abc import Callable
+
+import equinox as eqx
+import jax.numpy as jnp
+from jaxtyping import Array
+
+from jaxmix._core.errors import JaxmixError
+from jaxmix._core.leaves import POSITIVE, as_leaf, check_increasing, check_leaf
+from jaxmix._core.safe import at_least, at_most, clamp
+from jaxmix.laws.base import AbstractLaw, as_law, as_laws
+
+
+class Piecewise(AbstractLaw):
+    """One of `laws` in each range between `breakpoints`, of which there is one fewer.
+
+    A breakpoint belongs to the piece above it. The pieces need not meet; the integrals are
+    continuous all the same.
+
+    Example:
+        >>> Piecewise([395.0], [0.25, 0.5])([300.0, 395.0]).tolist()
+        [0.25, 0.5]
+    """
+
+    breakpoints: Array = eqx.field(converter=as_leaf)
+    laws: tuple[AbstractLaw, ...] = eqx.field(converter=as_laws)
+
+    def __check_init__(self) -> None:
+        check_leaf("Piecewise breakpoints", self.breakpoints, POSITIVE, ndim=1)
+        check_increasing("Piecewise breakpoints", self.breakpoints)
+        if len(self.laws) != len(self.breakpoints) + 1:
+            raise JaxmixError(
+                f"Piecewise has {len(self.laws)} laws, which need {len(self.laws) - 1} "
+                f"breakpoints; got {len(self.breakpoints)}. Give only those between the pieces."
+            )
+
+    def _choose(self, T: Array, piece: Callable[[int, Array], Array]) -> Array:
+        """Each piece sees only its own range, since it may be NaN elsewhere."""
+        chosen = T
+        for index in range(len(self.laws)):
+            own = T if index == len(self.breakpoints) else at_most(T, self.breakpoints[index])
+            if index == 0:
+                chosen = piece(0, own)
+            else:
+                start = self.breakpoints[index - 1]
+                chosen = jnp.where(T < start, chosen, piece(index, at_least(own, start)))
+        return chosen
+
+    def _joined(self, T: Array, primitive: Callable[[AbstractLaw, Array], Array]) -> Array:
+        offsets = [jnp.zeros((), T.dtype)]
+        for below, above, joint in zip(self.laws, self.laws[1:], self.breakpoints, strict=False):
+            offsets.append(offsets[-1] + primitive(below, joint) - primitive(above, joint))
+        return self._choose(T, lambda index, t: primitive(self.laws[index], t) + offsets[index])
+
+    def evaluate(self, T: Array) -> Array:
+        return self._choose(T, lambda index, t: self.laws[index].evaluate(t))
+
+    def antiderivative(self, T: Array) -> Array:
+        return self._joined(T, lambda law, t: law.antiderivative(t))
+
+    def log_antiderivative(self, T: Array) -> Array:
+        return self._joined(T, lambda law, t: law.log_antiderivative(t))
+
+    def outside_range(self, T: Array) -> Array:
+        outside = self._choose(T, lambda index, t: self.laws[index].outside_range(t))
+        return outside | super().outside_range(T)
+
+
+class Clamped(AbstractLaw):
+    """`law` between `T_min` and `T_max`, holding its end values outside.
+
+    Example:
+        >>> float(Clamped(lambda T: 2 * T, 300.0, 500.0)(900.0))
+        1000.0
+    """
+
+    law: AbstractLaw = eqx.field(converter=as_law)
+    T_min: Array = eqx.field(converter=as_leaf)
+    T_max: Array = eqx.field(converter=as_leaf)
+
+    def __check_init__(self) -> None:
+        check_leaf("Clamped T_min", self.T_min)
+        check_leaf("Clamped T_max", self.T_max, POSITIVE)
+        check_increasing("Clamped T_min and T_max", [self.T_min, self.T_max])
+
+    def evaluate(self, T: Array) -> Array:
+        return self.law.evaluate(clamp(T, self.T_min, self.T_max))
+
+    def antiderivative(self, T: Array) -> Array:
+        held = clamp(T, self.T_min, self.T_max)
+        return self.law.antiderivative(held) + self.law.evaluate(held) * (T - held)
+
+    def log_antiderivative(self, T: Array) -> Array:
+        held = clamp(T, self.T_min, self.T_max)
+        return self.law.log_antiderivative(held) + self.law.evaluate(held) * jnp.log(T / held)
+
+    def outside_range(self, T: Array) -> Array:
+        held = clamp(T, self.T_min, self.T_max)
+        return (T != held) | self.law.outside_range(held) | super().outside_range(T)

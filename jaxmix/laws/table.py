@@ -1,0 +1,118 @@
+"""Linear interpolation in a table."""
+
+from typing import Any
+
+import equinox as eqx
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array
+
+from jaxmix._core.errors import JaxmixError
+from jaxmix._core.leaves import (
+    NON_NEGATIVE,
+    as_leaf,
+    check_increasing,
+    check_leaf,
+    is_traced,
+)
+from jaxmix._core.safe import clamp
+from jaxmix.laws.base import AbstractLaw, Range, as_range
+
+# Up to here, comparing T with every knot is faster than indexing.
+_MOST_COMPARED = 12
+
+
+def _is_uniform(knots: Array) -> bool:
+    """Whether every knot is so near its place on an even grid that one correction finds it."""
+    if is_traced(knots) or knots.ndim != 1 or len(knots) <= _MOST_COMPARED:
+        return False
+    points = np.asarray(knots)
+    even, step = np.linspace(points[0], points[-1], len(points), retstep=True)
+    return bool(np.all(np.abs(points - even) < step / 4))
+
+
+class Table(AbstractLaw):
+    """Straight lines through `values` at strictly increasing `T`, holding the end values.
+
+    On a uniform grid a look-up takes constant time. At a knot the slope is the one above it,
+    and at the last knot the one below.
+
+    Example:
+        >>> Table([300.0, 500.0], [1.0, 2.0])([200.0, 400.0, 900.0]).tolist()
+        [1.0, 1.5, 2.0]
+    """
+
+    T: Array
+    values: Array
+    _uniform: bool = eqx.field(static=True, init=False, repr=False)
+
+    def __init__(self, T: Any, values: Any, *, valid_range: Range | None = None) -> None:
+        self.T = as_leaf(T, "Table T")
+        self.values = as_leaf(values, "Table values")
+        self.valid_range = as_range(valid_range)
+        self._uniform = _is_uniform(self.T)
+
+    def __check_init__(self) -> None:
+        check_leaf("Table T", self.T, NON_NEGATIVE, ndim=1)
+        check_leaf("Table values", self.values, ndim=1)
+        if len(self.T) != len(self.values) or len(self.T) < 2:
+            raise JaxmixError(
+                "A Table needs one value for each of two or more temperatures, got "
+                f"{len(self.T)} temperatures and {len(self.values)} values."
+            )
+        check_increasing("Table temperatures", self.T)
+        if self._uniform and not is_traced(self.T) and not _is_uniform(self.T):
+            raise JaxmixError("This Table has a uniform grid. For uneven T, build a new Table.")
+
+    def _look_up(self, T: Array, *columns: Array) -> list[Array]:
+        """The entry of each column for the segment that holds T."""
+        last = len(self.T) - 2
+        if len(self.T) <= _MOST_COMPARED:
+            found = [column[0] for column in columns]
+            for index in range(1, last + 1):
+                found = [
+                    jnp.where(T < self.T[index], entry, column[index])
+                    for entry, column in zip(found, columns, strict=True)
+                ]
+            return found
+        if self._uniform:
+            position = (T - self.T[0]) * ((last + 1) / (self.T[-1] - self.T[0]))
+            nearest = jnp.clip((position + 0.5).astype(jnp.int32), 0, last + 1)
+            index = nearest - (T < self.T[nearest])
+        else:
+            index = jnp.searchsorted(self.T, T, side="right", method="scan_unrolled") - 1
+        return [column[jnp.clip(index, 0, last)] for column in columns]
+
+    def _slopes(self) -> Array:
+        return jnp.diff(self.values) / jnp.diff(self.T)
+
+    def evaluate(self, T: Array) -> Array:
+        held = clamp(T, self.T[0], self.T[-1])
+        start, value, slope = self._look_up(held, self.T, self.values, self._slopes())
+        return value + slope * (held - start)
+
+    def antiderivative(self, T: Array) -> Array:
+        held = clamp(T, self.T[0], self.T[-1])
+        areas = (self.values[1:] + self.values[:-1]) / 2 * jnp.diff(self.T)
+        start, value, slope, before = self._look_up(
+            held, self.T, self.values, self._slopes(), jnp.cumsum(areas) - areas
+        )
+        end = value + slope * (held - start)
+        return before + (value + end) / 2 * (held - start) + end * (T - held)
+
+    def log_antiderivative(self, T: Array) -> Array:
+        def area(start: Array, value: Array, slope: Array, end: Array) -> Array:
+            # A table may start at 0 K, where any datum for the logarithm serves.
+            growth = jnp.log(end / jnp.where(start > 0, start, 1))
+            return (value - slope * start) * growth + slope * (end - start)
+
+        held = clamp(T, self.T[0], self.T[-1])
+        areas = area(self.T[:-1], self.values[:-1], self._slopes(), self.T[1:])
+        start, value, slope, before = self._look_up(
+            held, self.T, self.values, self._slopes(), jnp.cumsum(areas) - areas
+        )
+        end = value + slope * (held - start)
+        return before + area(start, value, slope, held) + end * jnp.log(T / held)
+
+    def outside_range(self, T: Array) -> Array:
+        return (T < self.T[0]) | (T > self.T[-1]) | super().outside_range(T)

@@ -1,0 +1,197 @@
+"""A rule bound to its parameters, as a model holds it."""
+
+import functools
+import inspect
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any
+
+import equinox as eqx
+import jax.numpy as jnp
+from jaxtyping import Array
+
+from jaxmix._core.errors import JaxmixError, check_choice, listing, unknown_name
+from jaxmix._core.leaves import as_leaf, check_leaf
+from jaxmix._core.parts import stack
+from jaxmix._core.paths import INLINE
+from jaxmix.rules.registry import CELL_ARGUMENTS, RULES, Declaration, Parameter, is_option
+
+
+class Rule(eqx.Module):
+    """A mixing rule with its parameters, which are leaves and can be fitted.
+
+    Args:
+        rule: The name of a function in `jaxmix.rules`, in any letter case, or that function, or
+            your own `function(fractions, values, **parameters)` of one cell's arrays.
+        **parameters: Values for the rule's parameters. The rest keep their defaults. A `host`
+            is the name of a component.
+
+    Example:
+        >>> Rule("weighted", beta=0.25)
+        Rule('weighted', beta=0.25)
+    """
+
+    rule: str | Callable[..., Any] = eqx.field(static=True)
+    parameters: dict[str, Array] = eqx.field(metadata=INLINE)
+    options: tuple[tuple[str, Any], ...] = eqx.field(static=True)
+
+    def __init__(self, rule: str | Callable[..., Any], /, **parameters: Any) -> None:
+        self.rule = _identify(rule)
+        arguments = _own_arguments(self.rule)
+        takes_any = any(argument.kind is argument.VAR_KEYWORD for argument in arguments.values())
+        known = {name: a for name, a in arguments.items() if a.kind is not a.VAR_KEYWORD}
+        for name in parameters:
+            if name not in known and not takes_any:
+                raise JaxmixError(unknown_name(f"parameter of the rule {self.name}:", name, known))
+        given = {name: argument.default for name, argument in known.items()} | parameters
+        for name, value in given.items():
+            if value is inspect.Parameter.empty:
+                raise JaxmixError(
+                    f"The rule {self.name} needs a value for {name}. "
+                    f"Write Rule({self.name!r}, {name}=...)."
+                )
+        numeric = declaration(self).parameters
+        self.options = tuple(
+            (name, value)
+            for name, value in sorted(given.items())
+            if is_option(name, value) and (value is None or name not in numeric)
+        )
+        self.parameters = {
+            name: as_leaf(value, f"{name} of the rule {self.name}")
+            for name, value in sorted(given.items())
+            if name not in dict(self.options)
+        }
+
+    def __check_init__(self) -> None:
+        for name, value in self.parameters.items():
+            declared = declaration(self).parameters.get(name)
+            ndim = declared.rank if declared and value.ndim else None
+            within = (declared or Parameter()).within
+            check_leaf(f"{name} of the rule {self.name}", value, within, ndim=ndim)
+
+    @property
+    def name(self) -> str:
+        """The rule's name."""
+        if isinstance(self.rule, str):
+            return self.rule
+        return getattr(self.rule, "__name__", type(self.rule).__name__)
+
+    def __repr__(self) -> str:
+        shown = dict(self.options) | self.parameters
+        settings = [f"{k}={v!r}" if isinstance(v, str) else f"{k}={v}" for k, v in shown.items()]
+        return f"Rule({', '.join([repr(self.name), *settings])})"
+
+
+RuleLike = Rule | str | Callable[..., Any]
+
+
+def as_rule(value: RuleLike) -> Rule:
+    """A `Rule` from one, or from a name or a function with its defaults."""
+    return value if isinstance(value, Rule) else Rule(value)
+
+
+def declaration(bound: Rule) -> Declaration:
+    """The facts about a rule. Of a user's function none are known."""
+    return RULES[bound.rule] if isinstance(bound.rule, str) else Declaration(bound.rule)
+
+
+def check_serves(
+    bound: Rule, purpose: str, *, basis: str, supplied: Collection[str], names: Sequence[str]
+) -> None:
+    """Raise unless a model can use the rule for a property.
+
+    Args:
+        bound: The rule.
+        purpose: The property to mix.
+        basis: What the model's fractions are of.
+        supplied: The `CELL_ARGUMENTS` that the model has.
+        names: The model's components.
+    """
+    if objection := _objection(bound.rule, purpose, basis, supplied):
+        usable = [name for name in RULES if not _objection(name, purpose, basis, supplied)]
+        raise JaxmixError(
+            f"The rule {bound.name} cannot serve for {purpose}: {objection}. "
+            f"Choose from: {listing(usable)}."
+        )
+    options = dict(bound.options)
+    if "host" in options and isinstance(bound.rule, str) and options["host"] not in names:
+        raise JaxmixError(unknown_name(f"host of the rule {bound.name}:", options["host"], names))
+    for name, value in bound.parameters.items():
+        expected = (len(names),) * declaration(bound).rank(name)
+        if expected and value.shape not in ((), expected):
+            raise JaxmixError(
+                f"{name} of the rule {bound.name} must have shape {expected}, for "
+                f"{listing(names)}; got {value.shape}."
+            )
+
+
+def apply_rule(bound: Rule, names: Sequence[str], **cell: Callable[[], Any]) -> Array:
+    """The rule for one cell. `cell` computes each of `CELL_ARGUMENTS`, if the rule takes it."""
+    settings: dict[str, Any] = dict(bound.options) | bound.parameters
+    if not isinstance(bound.rule, str):
+        taken = [stack(cell[name]()) for name in _leading_arguments(bound.rule)]
+        named = {name: stack(cell[name]()) for name in _named_cell_arguments(bound.rule)}
+        value = jnp.asarray(bound.rule(*taken, **named, **settings))
+        if value.shape != ():
+            raise JaxmixError(
+                f"The rule {bound.name} must return one number for one cell, got shape "
+                f"{value.shape}. Sum over the last axis."
+            )
+        return value
+    if "host" in settings:
+        settings["host"] = names.index(settings["host"])
+    declared = RULES[bound.rule]
+    return declared.evaluate({n: cell[n]() for n in declared.arguments if n in cell} | settings)
+
+
+def _identify(rule: Any) -> str | Callable[..., Any]:
+    if callable(rule):
+        kernel = inspect.unwrap(rule)
+        return next((name for name, known in RULES.items() if known.kernel is kernel), rule)
+    name = (
+        rule.strip().lower().replace("-", "_").replace(" ", "_") if isinstance(rule, str) else rule
+    )
+    check_choice("rule", name, RULES)
+    return name
+
+
+@functools.lru_cache(maxsize=128)
+def _leading_arguments(function: Callable[..., Any]) -> tuple[str, ...]:
+    """What a user's function takes by position, whatever it calls them."""
+    names = list(inspect.signature(function).parameters)
+    if names[:1] == ["porosity"]:
+        return ("porosity",)
+    if len(names) < 2:
+        raise JaxmixError(
+            f"A rule takes (fractions, values) or (porosity), but yours takes {names}."
+        )
+    return ("fractions", "values")
+
+
+def _named_cell_arguments(function: Callable[..., Any]) -> list[str]:
+    later = list(inspect.signature(function).parameters)[len(_leading_arguments(function)) :]
+    return [name for name in later if name in CELL_ARGUMENTS]
+
+
+def _own_arguments(rule: str | Callable[..., Any]) -> Mapping[str, inspect.Parameter]:
+    if isinstance(rule, str):
+        arguments = list(RULES[rule].arguments.items())
+    else:
+        arguments = list(inspect.signature(rule).parameters.items())
+        arguments = arguments[len(_leading_arguments(rule)) :]
+    return {name: argument for name, argument in arguments if name not in CELL_ARGUMENTS}
+
+
+def _objection(
+    rule: str | Callable[..., Any], purpose: str, basis: str, supplied: Collection[str]
+) -> str | None:
+    if isinstance(rule, str):
+        declared = RULES[rule]
+        if declared.serves is not None and purpose not in declared.serves:
+            return declared.because or f"it is meant for {listing(declared.serves)}"
+        if declared.basis not in (None, basis):
+            return f"it takes {declared.basis} fractions, and here they are {basis} fractions"
+        needed = [name for name in declared.arguments if name in CELL_ARGUMENTS and name != "guess"]
+    else:
+        needed = [*_leading_arguments(rule), *_named_cell_arguments(rule)]
+    missing = [name for name in needed if name not in supplied]
+    return f"it needs {listing(missing)}, which this model does not have" if missing else None

@@ -1,0 +1,171 @@
+"""Declaring a rule once: its formula for one cell, and the facts that models and tests need."""
+
+import dataclasses
+import functools
+import inspect
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array
+
+from jaxmix._core.cells import map_cells
+from jaxmix._core.composition import as_input
+from jaxmix._core.errors import JaxmixError, suggests_keywords
+from jaxmix._core.leaves import FINITE, Interval, check_leaf
+from jaxmix._core.parts import split
+
+Kernel = Callable[..., Array]
+
+# Arguments that a model supplies from its cell, with their number of component axes.
+# Any other argument of a rule is one of its parameters.
+CELL_ARGUMENTS = {
+    "fractions": 1,
+    "values": 1,
+    "molar_mass": 1,
+    "viscosities": 1,
+    "molar_volumes": 1,
+    "porosity": 0,
+    "T": 0,
+    "guess": 0,
+}
+
+_CHUNK = 2048
+
+
+@dataclasses.dataclass(frozen=True)
+class Parameter:
+    """The values that a rule's parameter may take, and its number of component axes.
+
+    A single number given for a parameter with component axes stands for all its entries.
+    """
+
+    within: Interval = FINITE
+    rank: int = 0
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Declaration:
+    """A rule's formula and the facts about it.
+
+    Attributes:
+        kernel: The formula for one cell. Per-component arguments come as `Parts`, and an
+            argument named `host` as the index of a component.
+        basis: What its fractions are of: "volume", "mole" or "mass". None if any will do.
+        parameters: The limits of its parameters.
+        serves: The properties that it is meant for. None if any.
+        because: Why it serves no other.
+        iterative: Whether it solves an equation, so that batches are best chunked.
+        bounded: Whether it lies between the series and parallel means.
+    """
+
+    kernel: Kernel
+    basis: str | None = None
+    parameters: Mapping[str, Parameter] = dataclasses.field(default_factory=dict)
+    serves: tuple[str, ...] | None = None
+    because: str = ""
+    iterative: bool = False
+    bounded: bool = True
+
+    @functools.cached_property
+    def arguments(self) -> Mapping[str, inspect.Parameter]:
+        """The formula's arguments by name."""
+        return inspect.signature(self.kernel).parameters
+
+    def rank(self, name: str) -> int:
+        """The number of component axes of an argument."""
+        return CELL_ARGUMENTS.get(name, self.parameters.get(name, Parameter()).rank)
+
+    def evaluate(self, arguments: Mapping[str, Any]) -> Array:
+        """The rule for one cell."""
+        count = len(arguments["values"]) if "values" in arguments else 0
+
+        def prepare(name: str, value: Any) -> Any:
+            rank = self.rank(name)
+            if rank == 0 or value is None or isinstance(value, tuple):
+                return value
+            full = jnp.broadcast_to(value, (count,) * rank) if value.ndim == 0 else value
+            return split(full) if rank == 1 else full
+
+        return self.kernel(**{name: prepare(name, value) for name, value in arguments.items()})
+
+
+RULES: dict[str, Declaration] = {}
+
+
+def rule(**facts: Any) -> Callable[[Kernel], Kernel]:
+    """Register a formula for one cell, and return it as a function over any batch of cells.
+
+    `facts` are the fields of `Declaration`.
+    """
+
+    def register(kernel: Kernel) -> Kernel:
+        declaration = RULES[kernel.__name__] = Declaration(kernel, **facts)
+        signature = inspect.signature(kernel)
+
+        @suggests_keywords
+        @functools.wraps(kernel)
+        def over_cells(*args: Any, **kwargs: Any) -> Array:
+            return _over_cells(declaration, dict(signature.bind(*args, **kwargs).arguments))
+
+        return over_cells
+
+    return register
+
+
+@dataclasses.dataclass(frozen=True)
+class _Call:
+    declaration: Declaration
+    options: tuple[tuple[str, Any], ...]
+
+    def __call__(self, _: None, given: dict[str, Array]) -> Array:
+        return self.declaration.evaluate(given | dict(self.options))
+
+
+def is_option(name: str, value: Any) -> bool:
+    """Whether an argument picks a formula, and so is not a number to differentiate in."""
+    return name == "host" or value is None or isinstance(value, str | bool)
+
+
+def _over_cells(declaration: Declaration, given: dict[str, Any]) -> Array:
+    label = declaration.kernel.__name__
+    for name, argument in declaration.arguments.items():
+        if argument.default is not argument.empty:
+            given.setdefault(name, argument.default)
+    options = {name: value for name, value in given.items() if is_option(name, value)}
+    inputs = {name: as_input(given[name], name) for name in given if name not in options}
+    for name, parameter in declaration.parameters.items():
+        if name in inputs:
+            check_leaf(f"{name} of {label}", inputs[name], parameter.within, ndim=None)
+    ranks = {
+        name: declaration.rank(name) if name in CELL_ARGUMENTS or np.ndim(value) else 0
+        for name, value in inputs.items()
+    }
+    count = _component_count(label, inputs, ranks)
+    if "host" in options:
+        options["host"] = _host_index(label, options["host"], count)
+    call = _Call(declaration, tuple(options.items()))
+    chunk = _CHUNK // math.ceil(count / 16) if declaration.iterative else None
+    return map_cells(call, None, inputs, tuple(ranks.items()), chunk)
+
+
+def _component_count(label: str, inputs: dict[str, Any], ranks: dict[str, int]) -> int:
+    shapes = {name: np.shape(inputs[name]) for name, rank in ranks.items() if rank}
+    count = next((shape[-1] for shape in shapes.values() if shape), 0)
+    if any(not count or shapes[name][-ranks[name] :] != (count,) * ranks[name] for name in shapes):
+        described = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
+        raise JaxmixError(
+            f"{label} needs one entry for each component on the last axis of its arguments, "
+            f"but their shapes are: {described}."
+        )
+    return max(count, 1)
+
+
+def _host_index(label: str, host: Any, count: int) -> int:
+    if not isinstance(host, int | np.integer) or not -count <= host < count:
+        raise JaxmixError(
+            f"host of {label} must be the index of one of the {count} components, got {host!r}."
+        )
+    return int(host) % count
