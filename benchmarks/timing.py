@@ -1,0 +1,37 @@
+"""Timing jaxmix and a peer side by side."""
+
+import statistics
+import time
+from typing import NamedTuple
+
+import jax
+
+
+class Row(NamedTuple):
+    """One comparison. The times share a unit, and `target` is the speed-up aimed at."""
+
+    work: str
+    peer: str
+    ours: float
+    theirs: float
+    unit: str = "ns/cell"
+    target: float | None = None
+
+    @property
+    def ratio(self):
+        return self.theirs / self.ours
+
+
+def once(function):
+    """Seconds that one call takes, until its results are ready."""
+    start = time.perf_counter()
+    jax.block_until_ready(function())
+    return time.perf_counter() - start
+
+
+def side_by_side(*functions, repeats=9):
+    """The median seconds of each function, warm. They take turns, so drift hits all alike."""
+    for function in functions:
+        once(function)
+    rounds = [[once(function) for function in functions] for _ in range(repeats)]
+    return [statistics.median(times) for times in zip(*rounds, strict=True)]
