@@ -34,6 +34,30 @@ def _neufeld_diffusion(T_star: Array, log_T_star: Array) -> Array:
     )
 
 
+def collision_integral_viscosity(T_star: ArrayLike) -> Array:
+    """The Lennard-Jones collision integral Ω_v at T* = T / (ε / k), for 0.3 ≤ T* ≤ 100.
+
+    This is the three-term fit, without the small sine term that the source adds.
+
+    Source: P. D. Neufeld, A. R. Janzen and R. A. Aziz, J. Chem. Phys. 57, 1100 (1972).
+
+    Example:
+        >>> round(float(collision_integral_viscosity(1.0)), 4)
+        1.5925
+    """
+    T_star = jnp.asarray(T_star)
+    return neufeld_viscosity(T_star, jnp.log(T_star))
+
+
+def neufeld_viscosity(T_star: Array, log_T_star: Array) -> Array:
+    """`collision_integral_viscosity` for a caller that has the logarithm already."""
+    return (
+        1.16145 * jnp.exp(-0.14874 * log_T_star)
+        + 0.52487 * jnp.exp(-0.77320 * T_star)
+        + 2.16178 * jnp.exp(-2.43787 * T_star)
+    )
+
+
 def chapman_enskog_diffusivity(
     T: ArrayLike,
     molar_mass: ArrayLike,
