@@ -1,0 +1,99 @@
+"""Text files in whichever encoding they were saved: the one place where bytes become text."""
+
+import codecs
+import io
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from jaxmix._core.errors import JaxmixError
+
+__all__ = ["open_bytes", "open_text", "read_text"]
+
+_BLOCK_BYTES = 1 << 20
+_SAMPLE_BYTES = 4096
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: str | os.PathLike[str]) -> str:
+    """The text of a file, without its byte-order mark and with every line ending in a line feed.
+
+    Reads UTF-8, UTF-16 and UTF-32 by their marks, UTF-16 without one, and otherwise UTF-8 or,
+    failing that, Windows-1252.
+
+    Raises:
+        JaxmixError: If the file is missing, is a folder, cannot be read or is not text.
+    """
+    with open_text(path) as file:
+        return file.read()
+
+
+@contextmanager
+def open_text(path: str | os.PathLike[str]) -> Iterator[io.TextIOWrapper]:
+    """Open a file that `read_text` would read, to go through it in bounded memory."""
+    with open_bytes(path) as raw:
+        encoding = _encoding(raw, path)
+        raw.seek(0)
+        with io.TextIOWrapper(raw, encoding=encoding) as file:
+            try:
+                yield file
+            except UnicodeDecodeError as error:
+                tried = "UTF-8 or Windows-1252" if encoding == "cp1252" else encoding.upper()
+                raise JaxmixError(
+                    f"{path} is not valid {tried.removesuffix('-SIG')} text ({error.reason}). "
+                    "Save it again as UTF-8."
+                ) from None
+
+
+def open_bytes(path: str | os.PathLike[str]) -> BinaryIO:
+    """Open a file for reading and seeking. What comes from a pipe is held in memory."""
+    if not isinstance(path, str | os.PathLike):
+        raise JaxmixError(f"Expected the path of a file, but got {type(path).__name__}.")
+    location = Path(os.path.expanduser(path))
+    try:
+        if location.is_dir():
+            raise JaxmixError(f"{location} is a folder. Give the path of a file in it.")
+        file = location.open("rb")
+        if file.seekable():
+            return file
+        with file:
+            return io.BytesIO(file.read())
+    except JaxmixError:
+        raise
+    except FileNotFoundError:
+        where = "" if location.is_absolute() else f" in {Path.cwd()}"
+        raise JaxmixError(f"There is no file {str(path)!r}{where}.") from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise JaxmixError(f"Cannot read {str(path)[:200]!r}: {reason}.") from None
+
+
+def _encoding(file: BinaryIO, path: object) -> str:
+    sample = file.read(_SAMPLE_BYTES)
+    for mark, encoding in _MARKS:
+        if sample.startswith(mark):
+            return encoding
+    if b"\0" in sample:
+        # In UTF-16 every other byte of Latin text is zero; no other text has a zero byte.
+        even, odd = sample[::2].count(0), sample[1::2].count(0)
+        if max(even, odd) > len(sample) / 4 and min(even, odd) < max(even, odd) / 10:
+            return "utf-16-be" if even > odd else "utf-16-le"
+        raise JaxmixError(f"{path} is not a text file. Save or export it as UTF-8 text.")
+    file.seek(0)
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    try:
+        while block := file.read(_BLOCK_BYTES):
+            decoder.decode(block)
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
