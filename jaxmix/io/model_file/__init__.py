@@ -1,0 +1,1 @@
+"""jaxmix's own YAML format, which docs/model-files.md describes."""
