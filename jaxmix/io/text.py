@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 from jaxmix._core.errors import JaxmixError
 
-__all__ = ["open_bytes", "open_text", "read_text"]
+__all__ = ["decoding", "open_bytes", "open_text", "read_text"]
 
 _BLOCK_BYTES = 1 << 20
 _SAMPLE_BYTES = 4096
@@ -40,18 +40,24 @@ def read_text(path: str | os.PathLike[str]) -> str:
 @contextmanager
 def open_text(path: str | os.PathLike[str]) -> Iterator[io.TextIOWrapper]:
     """Open a file that `read_text` would read, to go through it in bounded memory."""
-    with open_bytes(path) as raw:
-        encoding = _encoding(raw, path)
-        raw.seek(0)
-        with io.TextIOWrapper(raw, encoding=encoding) as file:
-            try:
-                yield file
-            except UnicodeDecodeError as error:
-                tried = "UTF-8 or Windows-1252" if encoding == "cp1252" else encoding.upper()
-                raise JaxmixError(
-                    f"{path} is not valid {tried.removesuffix('-SIG')} text ({error.reason}). "
-                    "Save it again as UTF-8."
-                ) from None
+    with open_bytes(path) as raw, decoding(raw, path) as file:
+        yield file
+
+
+@contextmanager
+def decoding(raw: BinaryIO, path: object) -> Iterator[io.TextIOWrapper]:
+    """`open_text` for a file that is open already."""
+    encoding = _encoding(raw, path)
+    raw.seek(0)
+    with io.TextIOWrapper(raw, encoding=encoding) as file:
+        try:
+            yield file
+        except UnicodeDecodeError as error:
+            tried = "UTF-8 or Windows-1252" if encoding == "cp1252" else encoding.upper()
+            raise JaxmixError(
+                f"{path} is not valid {tried.removesuffix('-SIG')} text ({error.reason}). "
+                "Save it again as UTF-8."
+            ) from None
 
 
 def open_bytes(path: str | os.PathLike[str]) -> BinaryIO:

@@ -1,0 +1,151 @@
+"""Cells to numbers, with a decimal point or a decimal comma, and never by a guess."""
+
+import math
+import re
+from collections.abc import Collection, Iterable, Sequence
+
+import numpy as np
+
+from jaxmix._core.errors import JaxmixError
+
+_NUMBER = re.compile(
+    r"""(?P<sign>[+\-−–]?)
+    (?P<digits>
+        \d+[.,]?\d* | [.,]\d+
+        | [1-9]\d{0,2} (?P<group>[.,'’ \u00a0\u2009\u202f]) \d{3} (?:(?P=group)\d{3})*
+          (?:(?!(?P=group))[.,]\d*)?
+    )
+    # Fortran drops the letter from an exponent of three digits.
+    (?: (?: [eEdD] | (?<=\d{4})(?=[+-][123]\d\d$)(?P<bare>) ) (?P<exponent>[+\-−]?\d+) )?
+    [ \u00a0\u202f]?(?P<percent>%)?""",
+    re.VERBOSE | re.ASCII,
+)
+_SPECIAL = re.compile(r"[+-]?(?:nan|inf|infinity)", re.IGNORECASE | re.ASCII)
+_EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_NOT_PLAIN = {
+    ".": re.compile(r"[^-+\deE. \tnNaA]", re.ASCII),
+    ",": re.compile(r"[^-+\deE, \tnNaA]", re.ASCII),
+}
+_LONGEST = 400
+_OTHER = {".": ",", ",": "."}
+_WORDS = {".": "point", ",": "comma"}
+
+
+class CellError(JaxmixError):
+    """A cell that cannot be read, known by its place among the cells that were given."""
+
+    def __init__(self, index: int, reason: str) -> None:
+        super().__init__(reason)
+        self.index = index
+
+
+def looks_like_number(cell: str) -> bool:
+    """Whether a cell is a number in any notation, NaN included."""
+    return bool(_match(cell) or _SPECIAL.fullmatch(cell.strip()))
+
+
+class Notation:
+    """How one file writes its numbers, learnt from the cells that can be read only one way."""
+
+    def __init__(self, decimal: str | None, missing: Collection[str]) -> None:
+        self._decimal = decimal
+        self._groups_thousands = decimal is not None
+        self._missing = {"", *(word.strip() for word in missing)}
+
+    def is_missing(self, cell: str) -> bool:
+        """Whether a cell stands for no value."""
+        return cell.strip() in self._missing or cell.strip().lower() == "nan"
+
+    def learn(self, columns: Sequence[Sequence[str]]) -> None:
+        """Take note of a block of cells, before any of them is read."""
+        joined = ["".join(cells) for cells in columns]
+        marks = {mark for mark in _OTHER if any(mark in text for text in joined)}
+        if not marks or marks == {self._decimal} or (self._decimal and self._groups_thousands):
+            return
+        for found in filter(
+            None, (_match(cell) for row in zip(*columns, strict=True) for cell in row)
+        ):
+            self._decimal = self._decimal or _decimal_mark(found)
+            self._groups_thousands |= found["group"] == _OTHER.get(self._decimal or "", "")
+            if marks == {self._decimal}:
+                return
+        if marks == {"."}:
+            self._decimal = self._decimal or "."
+
+    def read(self, cells: Sequence[str], *, in_percent: bool = False) -> np.ndarray:
+        """The numbers in a column. `in_percent` says that its unit is % already."""
+        values = self._read_plain(cells)
+        if values is not None:
+            return values
+        values = np.empty(len(cells))
+        for index, cell in enumerate(cells):
+            try:
+                values[index] = self._read_one(cell.strip(), in_percent)
+            except JaxmixError as error:
+                raise CellError(index, f"{cell.strip()[:40]!r} {error}") from None
+        return values
+
+    def _read_plain(self, cells: Sequence[str]) -> np.ndarray | None:
+        """The quick way, for cells that `float` reads as `_read_one` would."""
+        if len(self._missing) > 1 or _NOT_PLAIN[self._decimal or "."].search("".join(cells)):
+            return None
+        plain: Iterable[str] = cells
+        if "" in cells:
+            plain = [cell or "nan" for cell in plain]
+        if self._decimal == ",":
+            plain = [cell.replace(",", ".") for cell in plain]
+        try:
+            values = np.fromiter(map(float, plain), float, len(cells))
+        except ValueError:
+            return None
+        return None if np.isinf(values).any() else values
+
+    def _read_one(self, cell: str, in_percent: bool) -> float:
+        if cell in self._missing:
+            return math.nan
+        found = _match(cell)
+        if found is None:
+            if _SPECIAL.fullmatch(cell):
+                return float(cell)
+            raise JaxmixError(
+                "is not a number. Correct it, or for a missing value leave it empty or write NaN."
+            )
+        sign = "" if found["sign"] in ("", "+") else "-"
+        exponent = int((found["exponent"] or "0").replace("−", "-"))
+        if found["percent"] and not in_percent:
+            exponent -= 2
+        value = float(f"{sign}{self._with_point(found)}e{exponent}")
+        if math.isinf(value):
+            raise JaxmixError("is too large for a floating-point number.")
+        return value
+
+    def _with_point(self, found: re.Match[str]) -> str:
+        digits, decimal, own = found["digits"], self._decimal or ".", _decimal_mark(found)
+        if own not in (None, decimal):
+            raise JaxmixError(
+                f"has a decimal {_WORDS[own]}, but this table has decimal {_WORDS[decimal]}s. "
+                "Use one of them throughout."
+            )
+        if own is None and _OTHER[decimal] in digits and not self._groups_thousands:
+            raise JaxmixError(
+                f"is ambiguous: it could be {digits.replace(',', '.')} or "
+                f"{re.sub('[.,]', '', digits)}. Say which mark is the decimal one, with "
+                "decimal=',' or '.' (--decimal on the command line)."
+            )
+        return re.sub(rf"[^\d{decimal}]", "", digits).replace(",", ".")
+
+
+def _match(cell: str) -> re.Match[str] | None:
+    found = _NUMBER.fullmatch(cell.strip()) if len(cell) < _LONGEST else None
+    is_label = found and found["bare"] is not None and "." not in cell  # such as 2024-101
+    return None if is_label else found
+
+
+def _decimal_mark(found: re.Match[str]) -> str | None:
+    """The file's decimal mark, if this number shows it."""
+    digits, group = found["digits"], found["group"]
+    if group in _OTHER:
+        return _OTHER[group]
+    if _EITHER_WAY.fullmatch(digits) and not found["exponent"]:
+        return None
+    return next((mark for mark in _OTHER if mark in digits), None)
