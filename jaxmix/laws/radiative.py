@@ -9,7 +9,18 @@ from jaxmix.laws.base import AbstractLaw
 
 
 class Radiative(AbstractLaw):
-    """The conductivity σ · length · T³ of radiation across pores. Add it to another law."""
+    """The conductivity σ · length · T³ of radiation across pores, in W/m/K. Add it to another law.
+
+    It holds where the medium is optically thick. `length`, in m, holds every numerical factor:
+
+    - 16 n² / (3 β) for Rosseland diffusion, with extinction coefficient β and refractive index n;
+    - 4 d ε / (2 − ε) for slit pores of width d between grey walls of emissivity ε.
+
+    Example:
+        >>> char = 0.08 + Radiative(3e-3)
+        >>> round(float(char(1000.0)), 3)
+        0.25
+    """
 
     length: Array = eqx.field(converter=as_leaf)
 
@@ -18,3 +29,9 @@ class Radiative(AbstractLaw):
 
     def evaluate(self, T: Array) -> Array:
         return STEFAN_BOLTZMANN * self.length * T**3
+
+    def antiderivative(self, T: Array) -> Array:
+        return self.evaluate(T) * T / 4
+
+    def log_antiderivative(self, T: Array) -> Array:
+        return self.evaluate(T) / 3

@@ -9,6 +9,7 @@ import equinox as eqx
 import jax.numpy as jnp
 from jaxtyping import Array
 
+from jaxmix import rules
 from jaxmix._core.errors import JaxmixError, check_choice, listing, unknown_name
 from jaxmix._core.leaves import as_leaf, check_leaf
 from jaxmix._core.parts import stack
@@ -49,11 +50,13 @@ class Rule(eqx.Module):
                     f"The rule {self.name} needs a value for {name}. "
                     f"Write Rule({self.name!r}, {name}=...)."
                 )
-        numeric = declaration(self).parameters
+        # A user's function may take any option; a declared rule only those it has a default for.
+        defaults = {n: a.default for n, a in known.items() if isinstance(self.rule, str)}
         self.options = tuple(
             (name, value)
             for name, value in sorted(given.items())
-            if is_option(name, value) and (value is None or name not in numeric)
+            if is_option(name, value, defaults.get(name))
+            and (value is None or name not in declaration(self).parameters)
         )
         self.parameters = {
             name: as_leaf(value, f"{name} of the rule {self.name}")
@@ -95,7 +98,13 @@ def declaration(bound: Rule) -> Declaration:
 
 
 def check_serves(
-    bound: Rule, purpose: str, *, basis: str, supplied: Collection[str], names: Sequence[str]
+    bound: Rule,
+    purpose: str,
+    *,
+    basis: str,
+    supplied: Collection[str],
+    names: Sequence[str],
+    gases: Sequence[str] | None = None,
 ) -> None:
     """Raise unless a model can use the rule for a property.
 
@@ -105,6 +114,7 @@ def check_serves(
         basis: What the model's fractions are of.
         supplied: The `CELL_ARGUMENTS` that the model has.
         names: The model's components.
+        gases: Those that are pore gases, if it has pores.
     """
     if objection := _objection(bound.rule, purpose, basis, supplied):
         usable = [name for name in RULES if not _objection(name, purpose, basis, supplied)]
@@ -115,6 +125,12 @@ def check_serves(
     options = dict(bound.options)
     if "host" in options and isinstance(bound.rule, str) and options["host"] not in names:
         raise JaxmixError(unknown_name(f"host of the rule {bound.name}:", options["host"], names))
+    if declaration(bound).from_gas and gases is not None and options["host"] not in gases:
+        choices = f"Choose from: {listing(gases)}." if gases else "Add a Component.gas(...)."
+        raise JaxmixError(
+            f"The host of the rule {bound.name} is the gas that diffuses, but "
+            f"{options['host']!r} is not a gas. {choices}"
+        )
     for name, value in bound.parameters.items():
         expected = (len(names),) * declaration(bound).rank(name)
         if expected and value.shape not in ((), expected):
@@ -140,13 +156,16 @@ def apply_rule(bound: Rule, names: Sequence[str], **cell: Callable[[], Any]) -> 
     if "host" in settings:
         settings["host"] = names.index(settings["host"])
     declared = RULES[bound.rule]
-    return declared.evaluate({n: cell[n]() for n in declared.arguments if n in cell} | settings)
+    given = {name: cell[name]() for name in declared.arguments if name in cell}
+    if declared.from_gas:
+        gas = settings.pop("host")
+        given |= {name: cell[source]()[gas] for name, source in declared.from_gas.items()}
+    return declared.evaluate(given | settings)
 
 
 def _identify(rule: Any) -> str | Callable[..., Any]:
     if callable(rule):
-        kernel = inspect.unwrap(rule)
-        return next((name for name, known in RULES.items() if known.kernel is kernel), rule)
+        return next((name for name in RULES if getattr(rules, name, None) is rule), rule)
     name = (
         rule.strip().lower().replace("-", "_").replace(" ", "_") if isinstance(rule, str) else rule
     )
@@ -174,7 +193,12 @@ def _named_cell_arguments(function: Callable[..., Any]) -> list[str]:
 
 def _own_arguments(rule: str | Callable[..., Any]) -> Mapping[str, inspect.Parameter]:
     if isinstance(rule, str):
-        arguments = list(RULES[rule].arguments.items())
+        declared = RULES[rule]
+        arguments = [
+            item for item in declared.arguments.items() if item[0] not in declared.from_gas
+        ]
+        if declared.from_gas:
+            arguments.append(("host", inspect.Parameter("host", inspect.Parameter.KEYWORD_ONLY)))
     else:
         arguments = list(inspect.signature(rule).parameters.items())
         arguments = arguments[len(_leading_arguments(rule)) :]
@@ -190,7 +214,8 @@ def _objection(
             return declared.because or f"it is meant for {listing(declared.serves)}"
         if declared.basis not in (None, basis):
             return f"it takes {declared.basis} fractions, and here they are {basis} fractions"
-        needed = [name for name in declared.arguments if name in CELL_ARGUMENTS and name != "guess"]
+        sources = [declared.from_gas.get(name, name) for name in declared.arguments]
+        needed = [name for name in sources if name in CELL_ARGUMENTS and name != "guess"]
     else:
         needed = [*_leading_arguments(rule), *_named_cell_arguments(rule)]
     missing = [name for name in needed if name not in supplied]

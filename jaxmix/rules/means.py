@@ -5,9 +5,14 @@ from jax import lax
 from jaxtyping import Array
 
 from jaxmix._core.leaves import UNIT_INTERVAL
-from jaxmix._core.parts import Parts, dot, each, present, smallest, total
+from jaxmix._core.parts import Parts, dot, each, normalised, present, proportions, smallest, total
 from jaxmix._core.safe import divide, divide_or_zero, non_negative
 from jaxmix.rules.registry import Parameter, rule
+
+
+def shares(fractions: Parts) -> Parts:
+    """Fractions for a rule that depends only on their proportions. Negative ones count as 0."""
+    return normalised(each(non_negative, proportions(fractions)))
 
 
 def parallel_mean(fractions: Parts, values: Parts) -> Array:

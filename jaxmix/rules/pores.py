@@ -1,11 +1,20 @@
 """Closures for flow and diffusion through pores."""
 
+import math
+
 import jax.numpy as jnp
 from jaxtyping import Array
 
-from jaxmix._core.leaves import POSITIVE
-from jaxmix._core.safe import non_negative
+from jaxmix._core.constants import GAS_CONSTANT
+from jaxmix._core.leaves import POSITIVE, UNIT_INTERVAL, Interval
+from jaxmix._core.safe import divide_or_zero, non_negative, power_or_zero
 from jaxmix.rules.registry import Parameter, rule
+
+_EXPONENT = Parameter(Interval(1.0))
+_THROUGH_PORES = {
+    "serves": ("gas_transfer",),
+    "because": "it describes a gas that diffuses through the pores alone",
+}
 
 
 @rule(
@@ -27,3 +36,104 @@ def carman_kozeny(
     open_part, drag = non_negative(porosity) ** 3, constant * (1 - porosity) ** 2
     capped = (open_part > drag) | (porosity > 1)
     return length_scale**2 * jnp.where(capped, 1, open_part / jnp.where(capped, 1, drag))
+
+
+def _open_share(porosity: Array, exponent: Array | float) -> Array:
+    """φⁿ for n ≥ 1. At φ = 0 it keeps its first two derivatives where they are finite."""
+    phi = non_negative(porosity)
+    closed = jnp.where(exponent == 1, phi, jnp.where(exponent == 2, phi * phi, 0))
+    return jnp.where(phi <= 0, closed, power_or_zero(phi, exponent))
+
+
+@rule(**_THROUGH_PORES, from_gas={"diffusivity": "values"}, parameters={"exponent": _EXPONENT})
+def bruggeman_tortuosity(
+    porosity: Array, diffusivity: Array | float, exponent: Array | float = 1.5
+) -> Array:
+    """The effective diffusivity D φⁿ of a porous medium, whose tortuosity is φ¹⁻ⁿ.
+
+    `diffusivity` D is that of the free gas in m²/s; in a `Rule`, `host` names the gas. The
+    `exponent` n is 1.5 between spheres, 2 across cylinders and 1 along straight pores.
+
+    Example:
+        >>> round(float(bruggeman_tortuosity(0.25, 1.0)), 6)
+        0.125
+    """
+    return diffusivity * _open_share(porosity, exponent)
+
+
+@rule(
+    **_THROUGH_PORES,
+    from_gas={"diffusivity": "values"},
+    parameters={"saturation": Parameter(UNIT_INTERVAL)},
+)
+def millington_quirk(
+    porosity: Array, diffusivity: Array | float, saturation: Array | float = 0.0
+) -> Array:
+    """The effective diffusivity D φ^(4/3) (1 − S)^(10/3) of a gas in a partly wet medium.
+
+    `diffusivity` D is that of the free gas in m²/s; in a `Rule`, `host` names the gas.
+    `saturation` S is the share of the pores that holds liquid. A material's porosity already
+    leaves out its liquid components, so do not count them again in S.
+
+    Source: R. J. Millington and J. P. Quirk, Trans. Faraday Soc. 57, 1200 (1961).
+
+    Example:
+        >>> round(float(millington_quirk(0.125, 1.0)), 6)
+        0.0625
+    """
+    dry = power_or_zero(jnp.subtract(1, saturation), 10 / 3)
+    return diffusivity * power_or_zero(porosity, 4 / 3) * dry
+
+
+def _knudsen(T: Array, molar_mass: Array | float, pore_diameter: Array | float) -> Array:
+    return pore_diameter / 3 * jnp.sqrt(8 * GAS_CONSTANT / math.pi * T / molar_mass)
+
+
+@rule(
+    serves=(),
+    because="it describes one pore at low pressure; knudsen_bosanquet is for a porous medium",
+    from_gas={"molar_mass": "molar_mass"},
+    parameters={"molar_mass": Parameter(POSITIVE), "pore_diameter": Parameter(POSITIVE)},
+)
+def knudsen(T: Array, molar_mass: Array | float, pore_diameter: Array | float) -> Array:
+    """Knudsen's diffusivity (d / 3) √(8 R T / (π M)) in a long round pore, in m²/s.
+
+    It holds where the mean free path far exceeds `pore_diameter` d, in m. M is in kg/mol.
+
+    Example:
+        >>> f"{knudsen(300.0, 0.028, 1e-8):.3e}"
+        '1.588e-06'
+    """
+    return _knudsen(T, molar_mass, pore_diameter)
+
+
+@rule(
+    **_THROUGH_PORES,
+    from_gas={"diffusivity": "values", "molar_mass": "molar_mass"},
+    parameters={
+        "molar_mass": Parameter(POSITIVE),
+        "pore_diameter": Parameter(POSITIVE),
+        "exponent": _EXPONENT,
+    },
+)
+def knudsen_bosanquet(
+    porosity: Array,
+    diffusivity: Array | float,
+    T: Array,
+    molar_mass: Array | float,
+    pore_diameter: Array | float,
+    exponent: Array | float = 1.5,
+) -> Array:
+    """The effective diffusivity φⁿ / (1 / D + 1 / D_K) in narrow pores, in m²/s.
+
+    Bosanquet's formula puts the free gas's `diffusivity` D in series with D_K from `knudsen`, and
+    φⁿ is as in `bruggeman_tortuosity`. A porosity of 1 gives the value in one pore. In a `Rule`,
+    `host` names the gas, which supplies D and the molar mass.
+
+    Example:
+        >>> f"{knudsen_bosanquet(1.0, 2e-5, 300.0, 0.028, 1e-8):.3e}"
+        '1.471e-06'
+    """
+    wall = _knudsen(T, molar_mass, pore_diameter)
+    in_pore = diffusivity * divide_or_zero(wall, wall + diffusivity, wall + diffusivity == 0)
+    return in_pore * _open_share(porosity, exponent)

@@ -59,6 +59,9 @@ class Declaration:
         because: Why it serves no other.
         iterative: Whether it solves an equation, so that batches are best chunked.
         bounded: Whether it lies between the series and parallel means.
+        from_gas: Arguments that are one number in a call on arrays, and that a model takes from
+            the pore gas named as `host`; each with the one of `CELL_ARGUMENTS` that holds it.
+        name: What it is registered as.
     """
 
     kernel: Kernel
@@ -68,6 +71,8 @@ class Declaration:
     because: str = ""
     iterative: bool = False
     bounded: bool = True
+    from_gas: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    name: str = ""
 
     @functools.cached_property
     def arguments(self) -> Mapping[str, inspect.Parameter]:
@@ -76,6 +81,8 @@ class Declaration:
 
     def rank(self, name: str) -> int:
         """The number of component axes of an argument."""
+        if name in self.from_gas:
+            return 0
         return CELL_ARGUMENTS.get(name, self.parameters.get(name, Parameter()).rank)
 
     def evaluate(self, arguments: Mapping[str, Any]) -> Array:
@@ -102,13 +109,19 @@ def rule(**facts: Any) -> Callable[[Kernel], Kernel]:
     """
 
     def register(kernel: Kernel) -> Kernel:
-        declaration = RULES[kernel.__name__] = Declaration(kernel, **facts)
+        declaration = Declaration(kernel, **{"name": kernel.__name__} | facts)
+        RULES[declaration.name] = declaration
         signature = inspect.signature(kernel)
 
         @suggests_keywords
         @functools.wraps(kernel)
         def over_cells(*args: Any, **kwargs: Any) -> Array:
-            return _over_cells(declaration, dict(signature.bind(*args, **kwargs).arguments))
+            try:
+                given = signature.bind(*args, **kwargs).arguments
+            except TypeError as error:
+                expected = ", ".join(signature.parameters)
+                raise TypeError(f"{declaration.name}({expected}): {error}.") from None
+            return _over_cells(declaration, dict(given))
 
         return over_cells
 
@@ -124,17 +137,28 @@ class _Call:
         return self.declaration.evaluate(given | dict(self.options))
 
 
-def is_option(name: str, value: Any) -> bool:
-    """Whether an argument picks a formula, and so is not a number to differentiate in."""
-    return name == "host" or value is None or isinstance(value, str | bool)
+def is_option(name: str, value: Any, default: Any = None) -> bool:
+    """Whether an argument picks a formula, and so is not a number to differentiate in.
+
+    Text or None in the place of a number is no option, so that it is refused as a number.
+    """
+    if name == "host":
+        return True
+    if default is None:
+        return value is None or (isinstance(value, str | bool) and name not in CELL_ARGUMENTS)
+    return isinstance(default, str | bool) and isinstance(value, str | bool)
 
 
 def _over_cells(declaration: Declaration, given: dict[str, Any]) -> Array:
-    label = declaration.kernel.__name__
+    label = declaration.name
     for name, argument in declaration.arguments.items():
         if argument.default is not argument.empty:
             given.setdefault(name, argument.default)
-    options = {name: value for name, value in given.items() if is_option(name, value)}
+    options = {
+        name: value
+        for name, value in given.items()
+        if is_option(name, value, declaration.arguments[name].default)
+    }
     inputs = {name: as_input(given[name], name) for name in given if name not in options}
     for name, parameter in declaration.parameters.items():
         if name in inputs:
@@ -164,7 +188,11 @@ def _component_count(label: str, inputs: dict[str, Any], ranks: dict[str, int]) 
 
 
 def _host_index(label: str, host: Any, count: int) -> int:
-    if not isinstance(host, int | np.integer) or not -count <= host < count:
+    if (
+        isinstance(host, bool)
+        or not isinstance(host, int | np.integer)
+        or not -count <= host < count
+    ):
         raise JaxmixError(
             f"host of {label} must be the index of one of the {count} components, got {host!r}."
         )

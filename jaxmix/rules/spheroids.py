@@ -1,0 +1,171 @@
+"""Bruggeman's two effective media for randomly oriented spheroids."""
+
+from typing import Any
+
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+from jaxtyping import Array
+
+from jaxmix._core.constants import ABSENT
+from jaxmix._core.parts import Parts, dot, each, stack, sum_of, total
+from jaxmix._core.root import find_root
+from jaxmix._core.safe import divide, non_negative, power_or_zero, rounding, share
+from jaxmix.rules.means import shares
+from jaxmix.rules.registry import rule
+from jaxmix.rules.self_consistent import NOT_FOR_FLOW
+from jaxmix.rules.shapes import ASPECT_RATIO, Axis, depolarisation, spheroid_axes
+
+_FACTS = {
+    "basis": "volume",
+    "serves": ("conductivity",),
+    "because": NOT_FOR_FLOW,
+    "iterative": True,
+    "parameters": {"aspect_ratio": ASPECT_RATIO},
+}
+
+
+@rule(**_FACTS)
+def bruggeman_spheroids(
+    fractions: Parts, values: Parts, aspect_ratio: Any = 1.0, guess: Array | None = None
+) -> Array:
+    """The k for which Σ vⱼ ⟨(kⱼ − k) / (k + L (kⱼ − k))⟩ = 0: a random mixture of spheroids.
+
+    ⟨ ⟩ is the mean over a spheroid's three depolarisation factors L. No phase is the host. Flakes
+    and fibres percolate at a far lower fraction than the third that spheres need.
+
+    Source: D. Polder and J. H. van Santen, Physica 12, 257 (1946).
+
+    Args:
+        fractions: Volume fractions.
+        values: Conductivities.
+        aspect_ratio: Length along the axis over diameter: below 1 for flakes, above for fibres.
+            One number gives every phase that shape; [1, 0.02] is flakes among round grains.
+        guess: An optional warm start, with no derivative.
+
+    Example:
+        >>> round(float(bruggeman_spheroids([0.9, 0.1], [0.2, 30.0], [1.0, 0.02])), 3)
+        1.387
+    """
+    v, values = shares(fractions), each(non_negative, values)
+    axes = spheroid_axes(aspect_ratio)
+
+    def summed(term: Any) -> Array:
+        return sum((w * dot(v, each(term, values, L, M)) for w, L, M in axes), jnp.zeros_like(v[0]))
+
+    excess = summed(lambda kj, L, M: jnp.where(kj <= 0, -1 / M, 1 / L))
+    noise = rounding(excess) * summed(lambda kj, L, M: jnp.where(kj <= 0, 1 / M, 1 / L))
+    cut_off = excess <= noise
+    scale = lax.stop_gradient(jnp.where(cut_off, 1, dot(v, values)))
+
+    def residual(x: Array) -> Array:
+        k = scale * x
+        # As for spheres: constants and remainders apart, over a sum that straightens the result.
+        constant = summed(lambda kj, L, M: jnp.where(kj > k, -1 / L, 1 / M))
+        remainder = summed(
+            lambda kj, L, M: share(jnp.where(kj > k, k / L, -kj / M), L * kj + M * k)
+        )
+        straightener = summed(lambda kj, L, M: share(kj, L * kj + M * k))
+        return jnp.where(
+            cut_off, x - 1, share(constant + remainder, jnp.where(cut_off, 1, straightener))
+        )
+
+    start = jnp.ones_like(scale) if guess is None else jnp.where(guess > 0, guess / scale, 1)
+    floor = jnp.finfo(scale.dtype).tiny ** 0.5
+    root = find_root(residual, jnp.minimum(start, 1), floor, 2.0, smooth=True)
+    deficit = jnp.where(excess >= -noise, jnp.inf, -excess)
+    return jnp.where(cut_off, _onset(v, values, axes, deficit), scale * root)
+
+
+def _onset(v: Parts, values: Parts, axes: tuple[Axis, Axis], deficit: Array) -> Array:
+    """0, with the slope that k has below percolation as one insulator starts to conduct."""
+    (w1, *first), (w2, *second) = axes
+
+    def opening(vj: Array, k: Array, L1: Array, M1: Array, L2: Array, M2: Array) -> Array:
+        # The slope s solves A₁ / (s + L₁ / M₁) + A₂ / (s + L₂ / M₂) = 1.
+        A1, A2 = w1 * share(vj, deficit) / M1**2, w2 * share(vj, deficit) / M2**2
+        s1, s2 = A1 - L1 / M1, A2 - L2 / M2
+        slope = (s1 + s2 + power_or_zero((s1 - s2) ** 2 + 4 * A1 * A2, 0.5)) / 2
+        return jnp.where(k > 0, 0, k) * non_negative(slope)
+
+    return total(opening, v, values, *first, *second)
+
+
+@rule(**_FACTS)
+def differential_bruggeman(
+    fractions: Parts, values: Parts, host: int, aspect_ratio: Any = 1.0
+) -> Array:
+    """Particles of all sizes, added little by little to a host that stays connected.
+
+    For spheres, (k_d − k) / (k_d − k_h) · (k_h / k)^⅓ = 1 − φ. Spheroids follow the exact integral
+    of the same scheme. Insulating spheres give Archie's k_h (1 − φ)^1.5.
+
+    With several kinds of particle the theory depends on the order in which they are added. Here
+    that is the order of the components, so list the finest first.
+
+    Source: D. A. G. Bruggeman, Ann. Phys. 416, 636 (1935).
+
+    Args:
+        fractions: Volume fractions.
+        values: Conductivities.
+        host: The index of the continuous phase; in a `Rule`, its name.
+        aspect_ratio: As in `maxwell_garnett`.
+
+    Example:
+        >>> round(float(differential_bruggeman([0.25, 0.75], [1.0, 0.0], host=0)), 6)
+        0.125
+    """
+    v, values = stack(shares(fractions)), non_negative(stack(values))
+    others = np.delete(np.arange(len(v)), host)
+
+    def add(mixed: tuple[Array, Array], particles: tuple[Array, ...]) -> tuple[Any, None]:
+        (volume, k), (added, k_added, along, across) = mixed, particles
+        nothing = volume + added < ABSENT
+        rest = jnp.where(nothing, 1, divide(volume, jnp.where(nothing, 1, volume + added)))
+        return (volume + added, _diluted(k, k_added, rest, along, across)), None
+
+    particles = (v, values, *depolarisation(stack(aspect_ratio)))
+    # Under shard_map, what a loop carries must vary across devices from the start.
+    zero = jnp.zeros_like(sum_of(sum(particles)))
+    start = (v[host] + zero, values[host] + zero)
+    (volume, k), _ = lax.scan(add, start, tuple(column[others] for column in particles))
+    return jnp.where(volume < ABSENT, 0, k)
+
+
+def _diluted(k_h: Array, k_d: Array, rest: Array, L1: Array, L2: Array) -> Array:
+    """The medium k_h once particles k_d fill all but `rest` of the volume.
+
+    k_d − k = rest (k_d − k_h) (k / k_h)^α ((a k_d + b k) / (a k_d + b k_h))^γ.
+    """
+    M1, M2 = 2 * L2, L1 + L2
+    a, b = L2 + 2 * L1, M2 + 2 * M1
+    alpha, beta = 3 * L1 * L2 / a, 3 * M1 * M2 / b
+    gamma = 1 - alpha - beta
+
+    insulator = (k_h <= 0) | (k_d <= 0)
+    h, d = jnp.where(insulator, 1, k_h), jnp.where(insulator, 1, k_d)
+    scale = lax.stop_gradient(jnp.maximum(h, d))
+    h, d = divide(h, scale), divide(d, scale)
+    log_h = jnp.log(h)
+    # The unknown is ln k, shifted to start from 1 because the solver's tolerance is relative.
+    shift = lax.stop_gradient(1 - jnp.log(jnp.minimum(h, d)))
+
+    def residual(z: Array) -> Array:
+        k = jnp.exp(z - shift)
+        growth = alpha * (z - shift - log_h) + gamma * jnp.log(divide(a * d + b * k, a * d + b * h))
+        distance = rest * (d - h) * jnp.exp(growth)
+        # Only positive terms on each side, so that the logarithm is nearly straight in z.
+        return jnp.log(
+            jnp.where(d < h, divide(k, d - jnp.where(d < h, distance, 0)), divide(k + distance, d))
+        )
+
+    start = shift + rest * log_h + (1 - rest) * jnp.log(d)
+    solved = scale * jnp.exp(find_root(residual, start, 0.5, shift + 0.5) - shift)
+
+    # With an insulator the root is explicit. These forms keep the slope in its value too.
+    left = power_or_zero(rest, 1 / beta)
+    around_voids = k_h * left + k_d * (1 + gamma * a / b) * (1 - left) / beta
+    steepest = jnp.finfo(rest.dtype).max ** 0.25
+    in_insulator = k_h * power_or_zero(jnp.maximum(rest, steepest**-alpha), -1 / alpha)
+    explicit = jnp.where(rest <= ABSENT, k_d, jnp.where(k_d <= 0, around_voids, in_insulator))
+    return jnp.where(insulator, explicit, solved)
