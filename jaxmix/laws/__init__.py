@@ -1,7 +1,18 @@
 """Properties as functions of temperature. Each is called as `law(T)`, with T in kelvin."""
 
 from jaxmix.laws.base import AbstractLaw, Constant, Sum
+from jaxmix.laws.dippr import Dippr100, Dippr101, Dippr102, Dippr105, Dippr106, Dippr107, Dippr116
 from jaxmix.laws.elementary import Arrhenius, Polynomial, PowerLaw, Shomate, Sutherland
+from jaxmix.laws.estimates import (
+    BrockBird,
+    ChungConductivity,
+    ChungViscosity,
+    Costald,
+    LetsouStiel,
+    Rackett,
+    SatoRiedel,
+)
+from jaxmix.laws.fitted import MuleroCachadina, Ppds9, Vogel
 from jaxmix.laws.nasa import Nasa7, Nasa9
 from jaxmix.laws.pieces import Clamped, Piecewise
 from jaxmix.laws.radiative import Radiative
@@ -10,16 +21,33 @@ from jaxmix.laws.table import Table
 __all__ = [
     "AbstractLaw",
     "Arrhenius",
+    "BrockBird",
+    "ChungConductivity",
+    "ChungViscosity",
     "Clamped",
     "Constant",
+    "Costald",
+    "Dippr100",
+    "Dippr101",
+    "Dippr102",
+    "Dippr105",
+    "Dippr106",
+    "Dippr107",
+    "Dippr116",
+    "LetsouStiel",
+    "MuleroCachadina",
     "Nasa7",
     "Nasa9",
     "Piecewise",
     "Polynomial",
     "PowerLaw",
+    "Ppds9",
+    "Rackett",
     "Radiative",
+    "SatoRiedel",
     "Shomate",
     "Sum",
     "Sutherland",
     "Table",
+    "Vogel",
 ]

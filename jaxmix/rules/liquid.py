@@ -1,1 +1,144 @@
 """Mixing rules for liquids."""
+
+import itertools
+
+import jax.numpy as jnp
+from jax import lax
+from jaxtyping import Array
+
+from jaxmix._core.errors import JaxmixError
+from jaxmix._core.leaves import POSITIVE
+from jaxmix._core.parts import Parts, dot, each, present, stack, sum_of, total
+from jaxmix._core.safe import divide_or_zero, matmul
+from jaxmix.correlations.volume import costald_volume
+from jaxmix.rules.registry import Parameter, rule
+
+__all__ = ["amagat", "costald", "dippr9h", "grunberg_nissan", "winterfeld_scriven_davis"]
+
+
+def _root_or_zero(x: Array) -> Array:
+    """√x, and 0 with zero derivatives where x ≤ 0."""
+    return jnp.where(x <= 0, 0, jnp.sqrt(jnp.where(x <= 0, 1, x)))
+
+
+def grunberg_nissan_of_logs(fractions: Parts, logarithms: Parts, interaction: Array) -> Array:
+    """`grunberg_nissan` for one cell, from the logarithms of the viscosities."""
+    if isinstance(fractions, tuple):
+        excess = sum(
+            (interaction[i, j] + interaction[j, i]) / 2 * fractions[i] * fractions[j]
+            for i, j in itertools.combinations(range(len(fractions)), 2)
+        )
+    else:
+        x = stack(fractions)
+        excess = matmul(x, matmul(jnp.triu(interaction + interaction.T, 1), x)) / 2
+    return jnp.exp(dot(fractions, logarithms) + excess)
+
+
+@rule(
+    basis="mole",
+    serves=("viscosity",),
+    parameters={"interaction": Parameter(rank=2)},
+    bounded=False,
+)
+def grunberg_nissan(fractions: Parts, values: Parts, interaction: Array | float = 0.0) -> Array:
+    """The viscosity of a liquid mixture, ln μ = Σ Xᵢ ln μᵢ + ½ Σᵢ Σⱼ Xᵢ Xⱼ Gᵢⱼ over i ≠ j.
+
+    `interaction` is the matrix G, or one number for every pair. A pair's published parameter is
+    the mean of Gᵢⱼ and Gⱼᵢ, so one entry set or fitted alone is twice that parameter.
+
+    Source: L. Grunberg and A. H. Nissan, Nature 164, 799 (1949).
+
+    Example:
+        >>> f"{grunberg_nissan([0.5, 0.5], [1e-3, 4e-3]):.1e}"
+        '2.0e-03'
+    """
+    return grunberg_nissan_of_logs(fractions, each(jnp.log, values), jnp.asarray(interaction))
+
+
+@rule(basis="mass", serves=("conductivity",), bounded=False)
+def dippr9h(fractions: Parts, values: Parts) -> Array:
+    """The conductivity of a liquid mixture, (Σ Yᵢ / kᵢ²)^-½, from mass fractions.
+
+    It is meant for mixtures without water, whose conductivities are within a factor of two. A
+    liquid that is present with a conductivity of 0 or less gives 0.
+
+    Example:
+        >>> f"{dippr9h([0.258, 0.742], [0.1692, 0.1528]):.5f}"
+        '0.15657'
+    """
+    resistance = dot(
+        fractions, each(lambda k: divide_or_zero(jnp.ones_like(k), k * k, k <= 0), values)
+    )
+    blocked = total(lambda here, k: jnp.where(here & (k <= 0), 1, 0), present(fractions), values)
+    undefined = (blocked > 0) | (resistance <= 0)
+    return jnp.where(undefined, 0, lax.rsqrt(jnp.where(undefined, 1, resistance)))
+
+
+@rule(basis="mole", serves=("surface_tension",), bounded=False)
+def winterfeld_scriven_davis(fractions: Parts, values: Parts, molar_volumes: Parts) -> Array:
+    """The surface tension of a liquid mixture, (Σ Xᵢ Vᵢ √σᵢ / Σ Xᵢ Vᵢ)², from mole fractions.
+
+    It is meant for mixtures without water. A component past its critical point has σ = 0.
+
+    Source: P. H. Winterfeld, L. E. Scriven and H. T. Davis, AIChE J. 24, 1010 (1978).
+
+    Example:
+        >>> f"{winterfeld_scriven_davis([0.5, 0.5], [0.01, 0.04], [1e-4, 1e-4]):.4f}"
+        '0.0225'
+    """
+    volumes = each(jnp.multiply, fractions, molar_volumes)
+    whole = sum_of(volumes)
+    return divide_or_zero(dot(volumes, each(_root_or_zero, values)), whole, whole == 0) ** 2
+
+
+@rule(basis="mole", serves=("molar_volume",))
+def amagat(fractions: Parts, values: Parts) -> Array:
+    """The molar volume of an ideal mixture, Σ Xᵢ Vᵢ: volumes add, with no excess.
+
+    Example:
+        >>> f"{amagat([0.5, 0.5], [2e-5, 6e-5]):.1e}"
+        '4.0e-05'
+    """
+    return dot(fractions, values)
+
+
+@rule(
+    basis="mole",
+    serves=("molar_volume",),
+    parameters={
+        "T_c": Parameter(POSITIVE, rank=1),
+        "characteristic_volume": Parameter(POSITIVE, rank=1),
+        "omega_srk": Parameter(rank=1),
+    },
+    bounded=False,
+)
+def costald(
+    fractions: Parts,
+    T: Array,
+    T_c: Parts | None = None,
+    characteristic_volume: Parts | None = None,
+    omega_srk: Parts | None = None,
+) -> Array:
+    """The molar volume of a saturated liquid mixture: `costald_volume` of mixed constants.
+
+    V* = ¼ (Σ Xᵢ V*ᵢ + 3 Σ Xᵢ V*ᵢ^⅔ Σ Xᵢ V*ᵢ^⅓), T_c = (Σ Xᵢ √(V*ᵢ T_cᵢ))² / V* and ω = Σ Xᵢ ωᵢ.
+    In a `LiquidMixture`, constants that are left out are the components' own.
+
+    Source: R. W. Hankinson and G. H. Thomson, AIChE J. 25, 653 (1979).
+
+    Example:
+        >>> constants = [512.58, 647.29], [1.17e-4, 5.6e-5], [0.559, 0.344]
+        >>> f"{costald([0.4576, 0.5424], 298.0, *constants):.3e}"
+        '2.707e-05'
+    """
+    if T_c is None or characteristic_volume is None or omega_srk is None:
+        raise JaxmixError(
+            "costald needs each component's T_c, characteristic_volume and omega_srk."
+        )
+    side = each(jnp.cbrt, characteristic_volume)
+    cross = dot(fractions, each(jnp.square, side)) * dot(fractions, side)
+    volume = (dot(fractions, characteristic_volume) + 3 * cross) / 4
+    energy = dot(fractions, each(lambda v, t: jnp.sqrt(v * t), characteristic_volume, T_c)) ** 2
+    empty = volume == 0
+    critical = jnp.where(empty, 1, divide_or_zero(energy, volume, empty))
+    return costald_volume(T, critical, volume, dot(fractions, omega_srk))

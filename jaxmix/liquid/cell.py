@@ -1,0 +1,240 @@
+"""The properties of one cell of a liquid mixture."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import jax.numpy as jnp
+from jaxtyping import Array
+
+from jaxmix._core.cell import AbstractCell, Quantity, quantity
+from jaxmix._core.constants import ABSENT
+from jaxmix._core.errors import MissingDataError, listing
+from jaxmix._core.parts import (
+    MOST_UNROLLED,
+    Parts,
+    dot,
+    each,
+    normalised,
+    split,
+    stack,
+    sum_of,
+    tabulate,
+)
+from jaxmix._core.safe import divide_or_zero
+from jaxmix.correlations import wilke_chang_diffusivity
+from jaxmix.liquid.component import LAW_LIMITS
+from jaxmix.liquid.pure import Pure
+from jaxmix.rules.bound import Rule, apply_rule, declaration
+from jaxmix.rules.liquid import grunberg_nissan_of_logs
+
+if TYPE_CHECKING:
+    from jaxmix.liquid.mixture import LiquidMixture
+
+RULE_ARGUMENTS = ("fractions", "values", "molar_mass", "molar_volumes", "T")
+
+_SUM_TOLERANCE = 1e-5
+_CHUNK = 2048
+
+
+def basis_of(rule: Rule) -> str:
+    """The fractions that a rule is given: those it declares, or else mole fractions."""
+    return declaration(rule).basis or "mole"
+
+
+class LiquidCell(AbstractCell["LiquidMixture"]):
+    """A `LiquidMixture` at one temperature and one composition."""
+
+    inputs: ClassVar = {"T": Quantity("K"), "X": Quantity("-", rank=1), "Y": Quantity("-", rank=1)}
+    summary = ("density", "molar_volume", "viscosity", "conductivity", "surface_tension")
+
+    @classmethod
+    def chunk_size(
+        cls, model: LiquidMixture, given: tuple[str, ...], names: tuple[str, ...]
+    ) -> int | None:
+        # Even a few liquids write their volumes and logarithms to memory between fused passes.
+        return max(64, _CHUNK * MOST_UNROLLED // max(len(model.components), MOST_UNROLLED))
+
+    @cached_property
+    def _T(self) -> Array:
+        return self.given["T"]
+
+    def _all(self, key: str) -> list[Any]:
+        """A law or a constant of every component."""
+        lacking = [liquid for liquid in self.model.components if getattr(liquid, key) is None]
+        if lacking:
+            name, note = lacking[0].name, lacking[0].sources.get(key, "")
+            reason = f" ({note.removeprefix('none: ')})" if note.startswith("none: ") else ""
+            raise MissingDataError(
+                f"There is no {key} for {listing(repr(liquid.name) for liquid in lacking)}"
+                f"{reason}. Give it as Liquid(..., {key}=...), or as "
+                f"from_names(..., overrides={{{name!r}: {{{key!r}: ...}}}})."
+            )
+        return [getattr(liquid, key) for liquid in self.model.components]
+
+    def _numbers(self, key: str) -> Parts:
+        return tabulate(lambda number: number, self._all(key))
+
+    def _pure(self, key: str, form: Callable[[Pure, Array], Array] = Pure.value) -> Parts:
+        laws = zip(self._all(key), self.model.components, strict=True)
+        return tabulate(
+            lambda pure: form(pure, self._T), [Pure.of(law, liquid.T_c) for law, liquid in laws]
+        )
+
+    def _mix(self, rule: Rule, values: str) -> Array:
+        fractions = {"mole": "X", "mass": "Y", "volume": "_volume_fractions"}[basis_of(rule)]
+        return apply_rule(
+            rule,
+            self.model.names,
+            fractions=lambda: getattr(self, fractions),
+            values=lambda: getattr(self, values),
+            molar_mass=lambda: self._numbers("molar_mass"),
+            molar_volumes=lambda: self.pure_molar_volumes,
+            T=lambda: self._T,
+        )
+
+    @cached_property
+    def _volume_fractions(self) -> Parts:
+        # In cm³/mol, so that a trace does not fall below what counts as absent.
+        return normalised(each(lambda x, V: 1e6 * V * x, self.X, self.pure_molar_volumes))
+
+    @cached_property
+    def _solute_volumes(self) -> Parts:
+        known = [liquid.boiling_volume for liquid in self.model.components]
+        if all(volume is not None for volume in known):
+            return self._numbers("boiling_volume")
+        fallback = self.pure_molar_volumes
+        return split(jnp.stack([fallback[j] if V is None else V for j, V in enumerate(known)]))
+
+    @cached_property
+    def _solvent_masses(self) -> Parts:
+        """φ M, the molar mass of each solvent with its association."""
+        return each(jnp.multiply, self._numbers("association_factor"), self._numbers("molar_mass"))
+
+    @quantity("-", rank=1)
+    def X(self) -> Parts:
+        """Mole fractions."""
+        if "X" in self.given:
+            return split(self.given["X"])
+        return normalised(each(lambda y, M: y * (1 / M), self.Y, self._numbers("molar_mass")))
+
+    @quantity("-", rank=1)
+    def Y(self) -> Parts:
+        """Mass fractions."""
+        if "Y" in self.given:
+            return split(self.given["Y"])
+        return normalised(each(jnp.multiply, self.X, self._numbers("molar_mass")))
+
+    @quantity("kg/mol")
+    def molar_mass(self) -> Array:
+        """Σ X M."""
+        return dot(self.X, self._numbers("molar_mass"))
+
+    @quantity("m^3/mol")
+    def molar_volume(self) -> Array:
+        """The volume rule: by default Amagat's, Σ X V."""
+        rule = self.model.volume_rule
+        if rule.rule != "costald":
+            return self._mix(rule, "pure_molar_volumes")
+        constants = {key: self._numbers(key) for key, _ in rule.options} | rule.parameters
+        return declaration(rule).evaluate({"fractions": self.X, "T": self._T} | constants)
+
+    @quantity("kg/m^3")
+    def density(self) -> Array:
+        """Molar mass over molar volume."""
+        return divide_or_zero(self.molar_mass, self.molar_volume, self.molar_volume == 0)
+
+    @quantity("Pa*s")
+    def viscosity(self) -> Array:
+        """The viscosity rule: by default Grunberg and Nissan's."""
+        rule = self.model.viscosity_rule
+        if rule.rule != "grunberg_nissan":
+            return self._mix(rule, "pure_viscosities")
+        logarithms = self._pure("viscosity", Pure.logarithm)
+        return grunberg_nissan_of_logs(self.X, logarithms, rule.parameters["interaction"])
+
+    @quantity("W/m/K")
+    def conductivity(self) -> Array:
+        """The conductivity rule: by default DIPPR 9H."""
+        return self._mix(self.model.conductivity_rule, "pure_conductivities")
+
+    @quantity("N/m")
+    def surface_tension(self) -> Array:
+        """The surface-tension rule: by default Winterfeld, Scriven and Davis's."""
+        return self._mix(self.model.surface_tension_rule, "pure_surface_tensions")
+
+    @quantity("m^2/s", rank=1)
+    def dilute_diffusivities(self) -> Parts:
+        """Wilke-Chang for a trace of each component in this mixture, with φ M = Σ X φ M."""
+        mass = dot(self.X, self._solvent_masses)
+        empty = mass <= 0
+        solvent = self.viscosity, jnp.where(empty, 1, mass)
+        return each(
+            lambda V: jnp.where(empty, 0, wilke_chang_diffusivity(self._T, *solvent, V)),
+            self._solute_volumes,
+        )
+
+    @quantity("kg/m^3", rank=1)
+    def pure_densities(self) -> Parts:
+        """The density of each pure liquid."""
+        return self._pure("density")
+
+    @quantity("m^3/mol", rank=1)
+    def pure_molar_volumes(self) -> Parts:
+        """The molar volume of each pure liquid."""
+        specific = self._pure("density", Pure.reciprocal)
+        return each(jnp.multiply, self._numbers("molar_mass"), specific)
+
+    @quantity("Pa*s", rank=1)
+    def pure_viscosities(self) -> Parts:
+        """The viscosity of each pure liquid."""
+        return self._pure("viscosity")
+
+    @quantity("W/m/K", rank=1)
+    def pure_conductivities(self) -> Parts:
+        """The conductivity of each pure liquid."""
+        return self._pure("conductivity")
+
+    @quantity("N/m", rank=1)
+    def pure_surface_tensions(self) -> Parts:
+        """The surface tension of each pure liquid, and 0 from its critical temperature up."""
+        return self._pure("surface_tension", Pure.tension)
+
+    @quantity("m^2/s", rank=2)
+    def pure_dilute_diffusivities(self) -> Array:
+        """Wilke-Chang for a trace of each component in each pure one, as [solute, solvent]."""
+        solvents = stack(self.pure_viscosities), stack(self._solvent_masses)
+        return wilke_chang_diffusivity(self._T, *solvents, stack(self._solute_volumes)[:, None])
+
+    def problems(self) -> dict[str, Parts]:
+        T, liquids = self._T, self.model.components
+        basis = "X" if "X" in self.given else "Y"
+        fractions = split(self.given[basis])
+        found = {
+            "T is not positive": T <= 0,
+            f"{basis} of {{name}} is negative": each(lambda x: x < 0, fractions),
+            f"{basis} does not sum to 1": jnp.abs(sum_of(fractions) - 1) > _SUM_TOLERANCE,
+        }
+
+        def where_present(test: Callable[[Any], Any], items: list[Any]) -> Parts:
+            flags = tabulate(lambda item: item is not None and test(item), items)
+            return each(lambda x, flag: (x > ABSENT) & flag, fractions, flags)
+
+        found["T is at or above the critical temperature of {name}"] = where_present(
+            lambda T_c: T >= T_c, [liquid.T_c for liquid in liquids]
+        )
+        for key, within in LAW_LIMITS.items():
+            laws = [
+                None if (law := getattr(liquid, key)) is None else Pure.of(law, liquid.T_c)
+                for liquid in liquids
+            ]
+            label = f"the {key} of {{name}}"
+            found[f"T is outside the range of {label}"] = where_present(
+                lambda pure: pure.law.outside_range(T), laws
+            )
+            found[f"{label} is not {within}"] = where_present(
+                lambda pure, within=within: ~within.contains(pure.value(T)), laws
+            )
+        return found

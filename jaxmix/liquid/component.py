@@ -1,0 +1,161 @@
+"""One constituent of a liquid mixture."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import equinox as eqx
+from jaxtyping import Array, ArrayLike
+
+from jaxmix._core.composition import check_names
+from jaxmix._core.errors import JaxmixError, suggests_keywords
+from jaxmix._core.leaves import FINITE, NON_NEGATIVE, POSITIVE, as_leaf, check_leaf
+from jaxmix.laws.base import AbstractLaw, LawLike, as_law, check_law
+from jaxmix.liquid.estimators import CONSTANT_LIMITS, estimate_missing
+
+# The properties that are laws of temperature, and the values that each may take.
+LAW_LIMITS = {
+    "density": POSITIVE,
+    "viscosity": POSITIVE,
+    "conductivity": POSITIVE,
+    "surface_tension": NON_NEGATIVE,
+}
+_NUMBER_LIMITS = {
+    "molar_mass": POSITIVE,
+    "T_c": POSITIVE,
+    "boiling_volume": POSITIVE,
+    "association_factor": POSITIVE,
+    "characteristic_volume": POSITIVE,
+    "omega_srk": FINITE,
+}
+
+
+class _Sources(dict[str, str]):
+    """A dict that can be a static field."""
+
+    def __hash__(self) -> int:  # pyright: ignore[reportIncompatibleVariableOverride]
+        return hash(frozenset(self.items()))
+
+
+class Liquid(eqx.Module):
+    """A pure liquid in a `LiquidMixture`. What is left out blocks only the properties that need it.
+
+    Each of the four laws is a number, a law from `jaxmix.laws`, or any callable of one
+    temperature. `Liquid.from_constants` estimates them from critical constants instead.
+
+    Args:
+        name: Its name in compositions and parameter paths.
+        molar_mass: In kg/mol.
+        density: In kg/m³.
+        viscosity: In Pa·s.
+        conductivity: In W/m/K.
+        surface_tension: In N/m.
+        T_c: Critical temperature in K. From there up it has no surface tension, and its other
+            laws keep their values. A law with a critical temperature of its own goes by that.
+        boiling_volume: Molar volume at the normal boiling point in m³/mol, for its diffusivity as
+            a solute. By default, its molar volume at the cell's temperature.
+        association_factor: Wilke and Chang's φ, for its effect as a solvent.
+        characteristic_volume: COSTALD's V* in m³/mol, for `volume_rule="costald"`.
+        omega_srk: COSTALD's acentric factor, likewise.
+        sources: Where each value came from, as text by its keyword.
+    """
+
+    name: str = eqx.field(static=True)
+    molar_mass: Array | None
+    density: AbstractLaw | None
+    viscosity: AbstractLaw | None
+    conductivity: AbstractLaw | None
+    surface_tension: AbstractLaw | None
+    T_c: Array | None
+    boiling_volume: Array | None
+    association_factor: Array
+    characteristic_volume: Array | None
+    omega_srk: Array | None
+    sources: Mapping[str, str] = eqx.field(static=True, repr=False)
+
+    @suggests_keywords
+    def __init__(
+        self,
+        name: str,
+        *,
+        molar_mass: ArrayLike | None = None,
+        density: LawLike | None = None,
+        viscosity: LawLike | None = None,
+        conductivity: LawLike | None = None,
+        surface_tension: LawLike | None = None,
+        T_c: ArrayLike | None = None,
+        boiling_volume: ArrayLike | None = None,
+        association_factor: ArrayLike = 1.0,
+        characteristic_volume: ArrayLike | None = None,
+        omega_srk: ArrayLike | None = None,
+        sources: Mapping[str, str] | None = None,
+    ) -> None:
+        given = dict(locals())
+        check_names([name])
+        self.name = name
+        for key in LAW_LIMITS | _NUMBER_LIMITS:
+            value, convert = given[key], as_law if key in LAW_LIMITS else as_leaf
+            setattr(self, key, None if value is None else convert(value, f"The {key} of {name!r}"))
+        sources = {} if sources is None else sources
+        if not isinstance(sources, Mapping) or not all(
+            isinstance(text, str) for entry in sources.items() for text in entry
+        ):
+            raise JaxmixError(
+                f"The sources of {name!r} must be a dict of text, such as "
+                f"{{'density': 'measured'}}; got {sources!r:.80}."
+            )
+        self.sources = _Sources(sources)
+
+    def __check_init__(self) -> None:
+        for key, within in LAW_LIMITS.items():
+            check_law(f"The {key} of {self.name!r}", getattr(self, key), within)
+        for key, within in _NUMBER_LIMITS.items():
+            if (value := getattr(self, key)) is not None:
+                check_leaf(f"The {key} of {self.name!r}", value, within)
+
+    @classmethod
+    @suggests_keywords
+    def from_constants(
+        cls,
+        name: str,
+        *,
+        molar_mass: ArrayLike | None = None,
+        T_c: ArrayLike | None = None,
+        p_c: ArrayLike | None = None,
+        V_c: ArrayLike | None = None,
+        omega: ArrayLike | None = None,
+        T_b: ArrayLike | None = None,
+        z_ra: ArrayLike | None = None,
+        density: LawLike | None = None,
+        viscosity: LawLike | None = None,
+        conductivity: LawLike | None = None,
+        surface_tension: LawLike | None = None,
+        boiling_volume: ArrayLike | None = None,
+        association_factor: ArrayLike = 1.0,
+        characteristic_volume: ArrayLike | None = None,
+        omega_srk: ArrayLike | None = None,
+        sources: Mapping[str, str] | None = None,
+    ) -> "Liquid":
+        """A liquid in which each law that is not given is estimated, if the constants allow.
+
+        Density is by COSTALD or else Rackett, viscosity by Letsou-Stiel, conductivity by
+        Sato-Riedel, surface tension by Brock-Bird and `boiling_volume` by Tyn-Calus. Each law
+        holds its own copy of the constants. Besides the keywords of `Liquid` it takes the
+        critical pressure `p_c` (Pa) and volume `V_c` (m³/mol), the acentric factor `omega`, the
+        normal boiling point `T_b` (K) and Rackett's `z_ra`.
+
+        Example:
+            >>> hexane = Liquid.from_constants(
+            ...     "hexane", molar_mass=0.08618, T_c=507.8, p_c=3.044e6, omega=0.3, T_b=341.9
+            ... )
+            >>> hexane.sources["viscosity"]
+            'Letsou-Stiel estimate, 385.9 to 497.6 K'
+        """
+        given: dict[str, Any] = {
+            key: value for key, value in locals().items() if key != "cls" and value is not None
+        }
+        for key in given.keys() & CONSTANT_LIMITS.keys():
+            given[key] = as_leaf(given[key], f"The {key} of {name!r}")
+            check_leaf(f"The {key} of {name!r}", given[key], CONSTANT_LIMITS[key])
+        estimates, notes = estimate_missing(given)
+        fields = {key: given[key] for key in LAW_LIMITS | _NUMBER_LIMITS if key in given}
+        return cls(name, **fields, **estimates, sources={**(sources or {}), **notes})

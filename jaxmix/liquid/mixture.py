@@ -1,0 +1,152 @@
+"""A mixture of saturated liquids: its components and mixing rules."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import equinox as eqx
+import numpy as np
+
+from jaxmix._core.builders import FROM_NAMES
+from jaxmix._core.composition import as_composition, as_input, check_names
+from jaxmix._core.errors import JaxmixError, suggests_keywords
+from jaxmix._core.paths import INLINE
+from jaxmix._core.state import AbstractState
+from jaxmix.liquid.cell import RULE_ARGUMENTS, LiquidCell, basis_of
+from jaxmix.liquid.component import Liquid
+from jaxmix.rules.bound import Rule, RuleLike, as_rule, check_serves, declaration
+
+
+class LiquidState(AbstractState):
+    """A `LiquidMixture` over a batch of cells."""
+
+    cell_type = LiquidCell
+
+
+class LiquidMixture(eqx.Module):
+    """One phase of miscible liquids, at saturation: nothing depends on pressure.
+
+    Each rule is a `Rule`, or a rule's name or function for its defaults. It is given the
+    fractions that it declares, and otherwise mole fractions.
+
+    Args:
+        components: In the order of the component axis.
+        volume_rule: "amagat" adds the pure volumes. "costald" has an excess volume, and suits
+            hydrocarbons; it uses the components' constants in place of their density laws.
+        viscosity_rule: The default has the matrix `viscosity_rule.interaction`, of zeros.
+        conductivity_rule: Of the pure conductivities.
+        surface_tension_rule: Of the pure surface tensions.
+
+    Example:
+        >>> blend = LiquidMixture([Liquid("thin", viscosity=1e-3), Liquid("thick", viscosity=4e-3)])
+        >>> f"{blend.at(T=300.0, X=[0.5, 0.5]).viscosity:.1e}"
+        '2.0e-03'
+    """
+
+    components: tuple[Liquid, ...] = eqx.field(metadata=INLINE)
+    volume_rule: Rule
+    viscosity_rule: Rule
+    conductivity_rule: Rule
+    surface_tension_rule: Rule
+
+    @suggests_keywords
+    def __init__(
+        self,
+        components: Sequence[Liquid],
+        volume_rule: RuleLike = "amagat",
+        viscosity_rule: RuleLike = "grunberg_nissan",
+        conductivity_rule: RuleLike = "dippr9h",
+        surface_tension_rule: RuleLike = "winterfeld_scriven_davis",
+    ) -> None:
+        if not isinstance(components, list | tuple) or not all(
+            isinstance(component, Liquid) for component in components
+        ):
+            raise JaxmixError(
+                f"components must be a list of Liquid(...), got {components!r:.80}. "
+                "For names, use LiquidMixture.from_names([...])."
+            )
+        self.components = tuple(components)
+        self.volume_rule = _spread(volume_rule, len(components))
+        self.viscosity_rule = _spread(viscosity_rule, len(components))
+        self.conductivity_rule = _spread(conductivity_rule, len(components))
+        self.surface_tension_rule = _spread(surface_tension_rule, len(components))
+
+    def __check_init__(self) -> None:
+        check_names(self.names)
+        for purpose, rule, basis in (
+            ("molar_volume", self.volume_rule, "mole"),
+            ("viscosity", self.viscosity_rule, None),
+            ("conductivity", self.conductivity_rule, None),
+            ("surface_tension", self.surface_tension_rule, None),
+        ):
+            basis = basis or basis_of(rule)
+            check_serves(rule, purpose, basis=basis, supplied=RULE_ARGUMENTS, names=self.names)
+
+    @classmethod
+    def from_names(
+        cls,
+        names: Sequence[str | Liquid],
+        *,
+        overrides: Mapping[str, Mapping[str, Any]] | None = None,
+        **rules: RuleLike,
+    ) -> "LiquidMixture":
+        """A mixture of compounds from the `chemicals` package.
+
+        Each law is a published fit if there is one, and otherwise an estimate. `sources` says
+        which.
+
+        Args:
+            names: Names, synonyms or CAS numbers, which become the components' names. An entry
+                may also be a `Liquid` of your own.
+            overrides: By name, keywords of `Liquid.from_constants` to use in place of the
+                database's, as in `{"water": {"viscosity": 1e-3}}`.
+            **rules: The rules that `LiquidMixture` takes.
+
+        Example:
+            >>> mixture = LiquidMixture.from_names(["water", "ethanol"])
+            >>> round(float(mixture.at(T=293.15, X={"ethanol": 1}).density))
+            790
+        """
+        return cls(FROM_NAMES["liquid"](names, overrides), **rules)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The components' names, in the order of the component axis."""
+        return tuple(component.name for component in self.components)
+
+    @property
+    def sources(self) -> dict[str, dict[str, str]]:
+        """For each component, where its laws and constants came from and their ranges."""
+        return {component.name: dict(component.sources) for component in self.components}
+
+    @suggests_keywords
+    def at(self, *, T: Any, X: Any = None, Y: Any = None) -> LiquidState:
+        """The mixture over a batch of cells.
+
+        Args:
+            T: Temperature in K, of shape (...).
+            X: Mole fractions of shape (..., components), used as they are; or a dict by name,
+                which is completed with zeros and normalised. A single liquid needs none.
+            Y: Mass fractions, in place of `X`.
+        """
+        T = as_input(T, "T")
+        if X is None and Y is None and len(self.components) == 1:
+            X = np.ones(1, getattr(T, "dtype", float))
+        if (X is None) == (Y is None):
+            raise JaxmixError(
+                "Give the composition once, as X= (mole fractions) or Y= (mass fractions); got "
+                f"{'neither' if X is None else 'both'}."
+            )
+        basis, fractions = ("X", X) if Y is None else ("Y", Y)
+        composition = as_composition(fractions, basis, self.names, normalise=True)
+        return LiquidState(self, {"T": T, basis: composition})
+
+
+def _spread(value: RuleLike, count: int) -> Rule:
+    """A rule in which one number for all pairs is a matrix, so that each pair has its own path."""
+    rule = as_rule(value)
+    matrices = {
+        name: leaf * (1 - np.eye(count))
+        for name, leaf in rule.parameters.items()
+        if leaf.ndim == 0 and declaration(rule).rank(name) == 2
+    }
+    return Rule(rule.rule, **dict(rule.options) | rule.parameters | matrices) if matrices else rule

@@ -1,0 +1,51 @@
+"""The laws of one liquid at one temperature, on either side of its critical point."""
+
+import equinox as eqx
+import jax.numpy as jnp
+from jaxtyping import Array
+
+from jaxmix._core.safe import at_most
+from jaxmix.laws.base import AbstractLaw
+from jaxmix.laws.fitted import AbstractCriticalForm, AbstractExponentialForm
+
+
+class Pure(eqx.Module):
+    """A law and the critical temperature at which it is held: little enough that equals stack."""
+
+    law: AbstractLaw
+    T_c: Array | None
+
+    @classmethod
+    def of(cls, law: AbstractLaw, T_c: Array | None) -> "Pure":
+        """`law`, held at `T_c` unless it has a critical temperature of its own."""
+        return cls(law, None if isinstance(law, AbstractCriticalForm) else T_c)
+
+    def _held(self, T: Array) -> Array:
+        return T if self.T_c is None else at_most(T, self.T_c)
+
+    def value(self, T: Array) -> Array:
+        """The law."""
+        if isinstance(self.law, AbstractExponentialForm):
+            return jnp.exp(self.logarithm(T))
+        return self.law.evaluate(self._held(T))
+
+    def logarithm(self, T: Array) -> Array:
+        """ln law."""
+        if not isinstance(self.law, AbstractExponentialForm):
+            return jnp.log(self.value(T))
+        log_T = jnp.log(T)  # taken before holding, so that all components share it
+        if self.T_c is not None:
+            log_T = jnp.where(T > self.T_c, jnp.log(self.T_c), log_T)
+        return self.law.logarithm(self._held(T), log_T)
+
+    def reciprocal(self, T: Array) -> Array:
+        """1 / law."""
+        if isinstance(self.law, AbstractCriticalForm):
+            return self.law.reciprocal(T)
+        return 1 / self.value(T)
+
+    def tension(self, T: Array) -> Array:
+        """The law as a surface tension, which is never negative and ends at T_c."""
+        value = self.value(T)
+        gone = value < 0 if self.T_c is None else (value < 0) | (T >= self.T_c)
+        return jnp.where(gone, 0, value)
