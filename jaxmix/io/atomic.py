@@ -20,6 +20,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[TextIO]:
     """
     if not isinstance(path, str | os.PathLike):
         raise JaxmixError(f"Expected the path of a file to write, got {path!r:.80}.")
+    path = os.path.expanduser(path)
     try:
         if Path(path).exists() and not Path(path).is_file():
             with open(path, "w", encoding="utf-8", newline="") as file:

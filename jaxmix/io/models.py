@@ -1,23 +1,204 @@
 """Loading models from files, and saving them."""
 
+from __future__ import annotations
+
+import importlib.util
+import inspect
 import os
+from collections.abc import Sequence
 from importlib import resources
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from jaxmix._core.errors import JaxmixError, listing, suggests_keywords, unknown_name
+from jaxmix._core.leaves import NON_NEGATIVE, as_numbers, check_leaf
+from jaxmix.io.atomic import replacing
+from jaxmix.io.macfp.material import read_material
 from jaxmix.io.model_file.limits import read_limited
-from jaxmix.io.model_file.read import read_model
-from jaxmix.solid import Material
+from jaxmix.io.model_file.read import is_model_file, read_model
+from jaxmix.io.model_file.write import model_text
 
-__all__ = ["load_material", "load_model"]
+if TYPE_CHECKING:
+    from jaxmix.gas import GasMixture
+    from jaxmix.liquid import LiquidMixture
+    from jaxmix.rules.bound import RuleLike
+    from jaxmix.solid import Material
+
+__all__ = ["bundled_names", "load_gas", "load_liquid", "load_material", "load_model", "save"]
+
+FilePath = str | os.PathLike[str]
+
+_BUNDLED = resources.files("jaxmix.io") / "materials"
 
 
-def load_material(path: str | os.PathLike[str], **options: Any) -> Material:
-    """A material from a file, or a bundled one by name."""
-    if path in ("pmma", "pine"):
-        text = (resources.files("jaxmix.io") / "materials" / f"{path}.yaml").read_text("utf-8")
-    else:
-        text = read_limited(path)
-    return read_model(text, path, "material", {k: v for k, v in options.items() if v is not None})
+@suggests_keywords
+def load_material(
+    path: FilePath,
+    *,
+    direction: str | None = None,
+    heat_flux: float | None = None,
+    conductivity_rule: RuleLike | None = None,
+    gas_transfer_rule: RuleLike | None = None,
+    permeability_rule: RuleLike | None = None,
+    depletion_blend: Sequence[float] | None = None,
+) -> Material:
+    """A material from a jaxmix YAML file, a MaCFP JSON file, or the bundled "pmma" or "pine".
+
+    Args:
+        path: The file, or a bundled name.
+        direction: For a MaCFP file with anisotropic conductivity, "parallel" or "perpendicular"
+            to the grain.
+        heat_flux: For a MaCFP file whose emissivity depends on it, the incident flux in W/m².
+            Tables are interpolated linearly, and hold their end values.
+        conductivity_rule: A rule to use in place of the file's.
+        gas_transfer_rule: Likewise.
+        permeability_rule: Likewise.
+        depletion_blend: Likewise; see `Material`.
+
+    Example:
+        >>> load_material("pine").names[:3]
+        ('virgin', 'int1', 'int2')
+    """
+    options = _given(locals())
+    text = _bundled_text(path) or _material_text(path)
+    if is_model_file(text) or not _is_json(path, text):
+        return read_model(text, path, "material", options)
+    return _macfp(text, path, **options)
 
 
-load_model = load_material
+@suggests_keywords
+def load_gas(
+    path: FilePath,
+    *,
+    thermo: FilePath | None = None,
+    transport: FilePath | None = None,
+    phase: str | None = None,
+    species: Sequence[str] | None = None,
+    eos: str | None = None,
+    kij: Any = None,
+    conductivity_rule: RuleLike | None = None,
+    transport_model: str | None = None,
+    extrapolation: str | None = None,
+) -> GasMixture:
+    """A gas from a jaxmix YAML file or, with the `cantera` extra, a Cantera or CHEMKIN mechanism.
+
+    Args:
+        path: The file, or the name of one that comes with Cantera, such as "gri30.yaml".
+        thermo: CHEMKIN's thermodynamic data, if the mechanism does not hold them.
+        transport: CHEMKIN's transport data, likewise.
+        phase: Which phase of a Cantera file to take. By default, the first.
+        species: The species of a mechanism to keep. By default, all.
+        eos: An equation of state to use in place of the file's; see `GasMixture`.
+        kij: Likewise, its binary interaction parameters.
+        conductivity_rule: Likewise. A mechanism's is Cantera's, "weighted".
+        transport_model: Likewise.
+        extrapolation: What a mechanism's NASA fits do outside their range: "hold" c_p, which is
+            the default, or follow the "polynomial".
+    """
+    options = _given(locals())
+    if not _is_missing(path) and is_model_file(text := read_limited(path)):
+        return read_model(text, path, "gas", options)
+    return _mechanism(path, options)
+
+
+def load_liquid(path: FilePath, **rules: RuleLike) -> LiquidMixture:
+    """A liquid mixture from a jaxmix YAML file.
+
+    Args:
+        path: The file.
+        **rules: Keywords of `LiquidMixture`, such as `viscosity_rule`, in place of the file's.
+    """
+    return read_model(read_limited(path), path, "liquid", _given(rules))
+
+
+def load_model(path: FilePath, **options: Any) -> Material | GasMixture | LiquidMixture:
+    """Whichever model a file or a bundled name stands for, with the options of its loader."""
+    options = _given(options)
+    if _is_missing(path) and Path(path).suffix in (".yaml", ".yml") and _comes_with_cantera(path):
+        return _mechanism(path, options)
+    text = _bundled_text(path) or _material_text(path)
+    if is_model_file(text):
+        return read_model(text, path, None, options)
+    if _is_json(path, text):
+        _check_options(path, "a MaCFP file", load_material, options)
+        return _macfp(text, path, **options)
+    if "species" not in text.lower() and "spec" not in text.lower().split():
+        return read_model(text, path, None, options)  # which says what the file lacks
+    return _mechanism(path, options)
+
+
+def save(model: Material | GasMixture | LiquidMixture, path: FilePath) -> None:
+    """Write a model as YAML, from which it loads with the same parameters to the last bit.
+
+    The file is replaced in one step, so a failure leaves the old one whole. Loading it needs no
+    optional package.
+
+    Raises:
+        JaxmixError: Before anything is written, if a law or a rule is a Python callable or a
+            parameter is out of its range. The message gives the path of each.
+    """
+    text = model_text(model)
+    with replacing(path) as file:
+        file.write(text)
+
+
+def bundled_names() -> list[str]:
+    """The materials that load by name."""
+    return sorted(file.name.removesuffix(".yaml") for file in _BUNDLED.iterdir())
+
+
+def _given(arguments: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in arguments.items() if value is not None and key != "path"}
+
+
+def _is_missing(path: FilePath) -> bool:
+    return isinstance(path, str | os.PathLike) and not os.path.exists(os.path.expanduser(path))
+
+
+def _bundled_text(path: FilePath) -> str | None:
+    """A file of the same name comes first; a folder does not."""
+    name = str(path).lower()
+    if name in bundled_names() and not os.path.isfile(path):
+        return (_BUNDLED / f"{name}.yaml").read_text("utf-8")
+    return None
+
+
+def _material_text(path: FilePath) -> str:
+    if _is_missing(path) and Path(path).stem == str(path):
+        unknown = unknown_name("bundled material", str(path), bundled_names())
+        raise JaxmixError(f"There is no file {str(path)!r} in {Path.cwd()}. {unknown}")
+    return read_limited(path)
+
+
+def _is_json(path: FilePath, text: str) -> bool:
+    return Path(path).suffix.lower() == ".json" or text[:1000].lstrip().startswith("{")
+
+
+def _macfp(
+    text: str, path: FilePath, direction: Any = None, heat_flux: Any = None, **options: Any
+) -> Material:
+    if not isinstance(direction, str | None):
+        raise JaxmixError(f"direction must be 'parallel' or 'perpendicular', got {direction!r}.")
+    if heat_flux is not None:
+        check_leaf("heat_flux", as_numbers(heat_flux, "heat_flux"), NON_NEGATIVE)
+        heat_flux = np.asarray(heat_flux, float).item()
+    return read_material(text, path, direction, heat_flux, options)
+
+
+def _mechanism(path: FilePath, options: dict[str, Any]) -> GasMixture:
+    from jaxmix.io.mechanism import read_mechanism
+
+    _check_options(path, "a gas mechanism", load_gas, options)
+    return read_mechanism(path, **options)
+
+
+def _comes_with_cantera(path: FilePath) -> bool:
+    """Only Cantera knows its folders, so any bare name may be one of its files."""
+    return Path(path).name == str(path) and importlib.util.find_spec("cantera") is not None
+
+
+def _check_options(path: FilePath, kind: str, loader: Any, options: dict[str, Any]) -> None:
+    if unused := options.keys() - inspect.signature(loader).parameters.keys():
+        raise JaxmixError(f"{path} is {kind}, which takes no {listing(sorted(unused))}.")

@@ -4,8 +4,8 @@ description: >
   White pine with its char, moisture and pyrolysis gases, as calibrated by M. McKinnon (Fire Safety
   Research Institute) and G. Bellamy (University of Maryland). The values are those of
   Wood_UMD_FSRI-OPT.json in github.com/MaCFP/matl-db, with the emissivities for an incident heat
-  flux of 50 kW/m². The solids' gas transfer was not calibrated. The set
-  deposits radiation at the surface, so absorption is left at 0.
+  flux of 50 kW/m². The solids' gas transfer was not calibrated. The set deposits radiation at
+  the surface, so absorption is left at 0.
 
 conductivity_rule: {weighted: {beta: 0.5}}
 gas_transfer_rule: {weighted: {beta: 0.5}}

@@ -14,7 +14,7 @@ components:
       piecewise:
         breakpoints: [395]
         laws: [polynomial: [-1390, 8.33], polynomial: [851, 3.07]]
-    conductivity:
+    conductivity:  # as published, it falls to 0 at 810 K
       piecewise:
         breakpoints: [395]
         laws: [polynomial: [0.16, 0], polynomial: [0.34, -4.2e-4]]
