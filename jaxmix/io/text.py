@@ -3,6 +3,8 @@
 import codecs
 import io
 import os
+import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,7 +14,7 @@ from jaxmix._core.errors import JaxmixError
 
 __all__ = ["decoding", "open_bytes", "open_text", "read_text"]
 
-_BLOCK_BYTES = 1 << 20
+_FALLBACK = "jaxmix-windows-1252"
 _SAMPLE_BYTES = 4096
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -49,19 +51,18 @@ def decoding(raw: BinaryIO, path: object) -> Iterator[io.TextIOWrapper]:
     """`open_text` for a file that is open already."""
     encoding = _encoding(raw, path)
     raw.seek(0)
-    with io.TextIOWrapper(raw, encoding=encoding) as file:
+    with io.TextIOWrapper(raw, encoding=encoding, errors=_FALLBACK) as file:
         try:
             yield file
         except UnicodeDecodeError as error:
-            tried = "UTF-8 or Windows-1252" if encoding == "cp1252" else encoding.upper()
+            tried = "UTF-8 or Windows-1252" if "8" in encoding else encoding.upper()
             raise JaxmixError(
-                f"{path} is not valid {tried.removesuffix('-SIG')} text ({error.reason}). "
-                "Save it again as UTF-8."
+                f"{path} is not valid {tried} text ({error.reason}). Save it again as UTF-8."
             ) from None
 
 
 def open_bytes(path: str | os.PathLike[str]) -> BinaryIO:
-    """Open a file for reading and seeking. What comes from a pipe is held in memory."""
+    """Open a file for reading and seeking. What comes from a pipe is copied to a temporary file."""
     if not isinstance(path, str | os.PathLike):
         raise JaxmixError(f"Expected the path of a file, but got {type(path).__name__}.")
     location = Path(os.path.expanduser(path))
@@ -72,7 +73,10 @@ def open_bytes(path: str | os.PathLike[str]) -> BinaryIO:
         if file.seekable():
             return file
         with file:
-            return io.BytesIO(file.read())
+            copy = tempfile.TemporaryFile()  # noqa: SIM115
+            shutil.copyfileobj(file, copy)
+        copy.seek(0)
+        return copy
     except JaxmixError:
         raise
     except FileNotFoundError:
@@ -94,12 +98,14 @@ def _encoding(file: BinaryIO, path: object) -> str:
         if max(even, odd) > len(sample) / 4 and min(even, odd) < max(even, odd) / 10:
             return "utf-16-be" if even > odd else "utf-16-le"
         raise JaxmixError(f"{path} is not a text file. Save or export it as UTF-8 text.")
-    file.seek(0)
-    decoder = codecs.getincrementaldecoder("utf-8")()
-    try:
-        while block := file.read(_BLOCK_BYTES):
-            decoder.decode(block)
-        decoder.decode(b"", final=True)
-    except UnicodeDecodeError:
-        return "cp1252"
     return "utf-8"
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """Bytes that are not UTF-8. Edits in two programs leave both encodings in one file."""
+    if not isinstance(error, UnicodeDecodeError) or error.encoding != "utf-8":
+        raise error
+    return error.object[error.start : error.end].decode("cp1252"), error.end
+
+
+codecs.register_error(_FALLBACK, _as_windows_1252)

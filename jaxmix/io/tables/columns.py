@@ -3,7 +3,7 @@
 import dataclasses
 import itertools
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
@@ -30,6 +30,7 @@ class Column:
     position: int
     heading: Heading
     unit_row: int
+    notation: Notation
     expected: str | None  # a unit of the dimension that it must have
     is_text: bool | None = None
     is_difference: bool = False
@@ -69,29 +70,31 @@ class Column:
         """Where a cell is, for a message."""
         return f"row {row}, column {self.position + 1} ({self.name[:60]!r})"
 
-    def read(self, cells: Sequence[str], rows: Sequence[int], notation: Notation) -> np.ndarray:
+    def read(self, cells: Sequence[str], rows: Sequence[int]) -> np.ndarray:
         """A block of the column's cells, as SI numbers or as text."""
         if self.is_text is None:
-            self._settle(cells, notation)
+            self._settle(cells)
         if self.is_text:
-            texts = [unescaped(cell.strip()) for cell in cells]
+            texts = [unescaped(cell.strip().replace("\u00a0", " ")) for cell in cells]
             return np.array(texts, dtype=np.dtypes.StringDType())
         unit = self.unit()
         try:
-            values = notation.read(cells, in_percent=unit == Unit("-", 0.01))
+            values = self.notation.read(cells, in_percent=unit == Unit("-", 0.01))
         except CellError as error:
             raise JaxmixError(f"{self.place(rows[error.index])}: {error}") from None
         return values if unit is None else unit.to_si(values)
 
-    def _settle(self, cells: Sequence[str], notation: Notation) -> None:
-        filled = [cell for cell in cells if not notation.is_missing(cell)]
+    def _settle(self, cells: Sequence[str]) -> None:
+        filled = [cell for cell in cells if not self.notation.is_missing(cell)]
         if filled:
             written = self.heading.unit or ""
             measured = self.expected or (is_unit(written) and parse_unit(written).si != "-")
             self.is_text = not measured and not any(map(looks_like_number, filled))
 
 
-def declared_columns(header: Header, first: Sequence[str], names: Collection[str]) -> list[Column]:
+def declared_columns(
+    header: Header, first: Sequence[str], names: Collection[str], notation: Callable[[], Notation]
+) -> list[Column]:
     """The named columns of a table whose first row of data is `first`."""
     cells = list(header.names[1])
     if not cells[0].strip() and first and first[0].strip():
@@ -109,7 +112,9 @@ def declared_columns(header: Header, first: Sequence[str], names: Collection[str
         expected, difference = usual_unit(heading.name), is_difference(heading.name)
         if counts[heading.name] > 1:
             heading = heading._replace(name=heading.text)
-        column = Column(position, heading, header.end, expected, is_difference=difference)
+        column = Column(
+            position, heading, header.end, notation(), expected, is_difference=difference
+        )
         if column.name in columns:
             raise JaxmixError(
                 f"{column.place(header.names[0])}: column {columns[column.name].position + 1} has "
@@ -121,18 +126,14 @@ def declared_columns(header: Header, first: Sequence[str], names: Collection[str
 
 def _with_unit(heading: Heading, cell: str, header: Header) -> Heading:
     """A heading and what stands under it in the row of units."""
-    if not cell:
-        return heading
     unit = cell if (inner := bracketed(cell)) is None else inner
-    if not unit:
+    if not unit.strip("-–—") and (not unit or heading.unit is not None):  # a place holder
         return heading
-    if heading.unit is None or not is_unit(heading.unit) or not is_unit(unit):
+    if heading.unit is None or not is_unit(heading.unit):
         return Heading(heading.text, heading.text, unit)
-    if parse_unit(heading.unit) == parse_unit(unit):
+    if is_unit(unit) and parse_unit(heading.unit) == parse_unit(unit):
         return heading
-    if same_dimension(heading.unit, unit):
-        raise JaxmixError(
-            f"row {header.end}, column {heading.name!r}: the unit is {unit!r} here but "
-            f"{heading.unit!r} in the heading. Keep the right one."
-        )
-    return Heading(heading.text, heading.text, unit)
+    raise JaxmixError(
+        f"row {header.end}, column {heading.name!r}: the unit is {unit!r} here but "
+        f"{heading.unit!r} in the heading. Keep the right one."
+    )

@@ -26,6 +26,7 @@ _ROWS_SCORED = 20
 _BRACKETS = r"\[[^\[\]]{0,80}\]|\((?:[^()]|\([^()]{0,80}\)){0,80}\)"
 _WORD = re.compile(rf'"[^"]*"|(?:{_BRACKETS})(?!\S)|(?:{_BRACKETS}|\S)+(?: (?:{_BRACKETS})(?!\S))?')
 _PHRASE = re.compile(r"\S+(?: \S+)*")
+_OPEN_QUOTE = re.compile(r'[,;|\t] *"(?![^"]*"(?:[,;|\t]|\s*$))')
 _PADDING = re.compile(r'(?<=") +(?=[,;|\t\n]|$)')
 
 
@@ -112,11 +113,10 @@ def _separated(
 
 
 def _tidied(line: str) -> str:
-    return (
-        line.replace('"', "")
-        if COMMENT.match(line) and line.count('"') % 2
-        else _PADDING.sub("", line)
-    )
+    """A line without spaces after its quotes, or without a comment's quote that never closes."""
+    if COMMENT.match(line) and _OPEN_QUOTE.search(line):
+        return line.replace('"', "")
+    return _PADDING.sub("", line)
 
 
 def _aligned(lines: Iterable[str], header: Header, header_line: str) -> Iterator[Row]:

@@ -21,6 +21,7 @@ _DIFFERENCE = re.compile(
     r"|rise|dt)(?:$|[\W_\d])|^δ|±|^deltat|^u[(_]"
 )
 _ESCAPED = re.compile(r"'+[=+\-@]")
+_PLAIN = str.maketrans("（）［］", "()[]", "\ufeff\u200b")
 _LONGEST = 300
 
 
@@ -34,13 +35,13 @@ class Heading(NamedTuple):
 
 def split_heading(cell: str, names: Collection[str] = ()) -> Heading:
     """Read `T (°C)`, `k [mW/m/K]`, `T/K` or `Pressure, kPa`. Any of `names` is left whole."""
-    text = unescaped(unicodedata.normalize("NFC", " ".join(cell.replace("\ufeff", "").split())))
+    text = unescaped(unicodedata.normalize("NFC", " ".join(cell.translate(_PLAIN).split())))
     if text in names or len(text) > _LONGEST:
         return Heading(text, text)
     if found := _SQUARE.fullmatch(text):
         if re.fullmatch(r"\d+", found["unit"]) and not text.endswith(" [1]"):  # an index
             return Heading(text, text)
-        return Heading(text, found["name"].rstrip(" ,/") or text, found["unit"].strip())
+        return Heading(text, found["name"].removesuffix(" /"), found["unit"].strip())
     if _SPECIES.fullmatch(text) and not _CAPITALISED_WORD.fullmatch(text):
         return Heading(text, text)
     if found := _ROUND.fullmatch(text):

@@ -14,7 +14,8 @@ Row = tuple[int, list[str]]  # its number in the file, and its cells
 SAMPLE_ROWS = 500
 # A spreadsheet's #N/A or #DIV/0! is a bad cell, and must not hide its row.
 COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|!|%(?![,;\t]|\s*$)|//)[#!%/]*")
-_RULED = re.compile(r"[\s:|+]*[-=_*]{3}[-=_*\s:|+]*")
+_RULE = "-=_*:|+ \t"
+_RULED = re.compile(r"[-=_*]{3}")
 
 
 class Header(NamedTuple):
@@ -40,9 +41,13 @@ def is_comment(cells: Sequence[str]) -> bool:
 
 
 def is_blank(cells: Sequence[str]) -> bool:
-    """Whether a row is empty, or is a line ruled across the table."""
-    filled = [cell for cell in cells if cell.strip()]
-    return all(len(cell) < 1000 and _RULED.fullmatch(cell) for cell in filled)
+    """Whether a row is empty, a line ruled across the table, or a Markdown fence."""
+    text = " ".join(cells).strip()
+    return (
+        not text
+        or text.startswith("```")
+        or (not text.strip(_RULE) and _RULED.search(text) is not None)
+    )
 
 
 def has_numbers(row: Row) -> bool:

@@ -22,10 +22,7 @@ _NUMBER = re.compile(
 )
 _SPECIAL = re.compile(r"[+-]?(?:nan|inf|infinity)", re.IGNORECASE | re.ASCII)
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_NOT_PLAIN = {
-    ".": re.compile(r"[^-+\deE. \tnNaA]", re.ASCII),
-    ",": re.compile(r"[^-+\deE, \tnNaA]", re.ASCII),
-}
+_NOT_PLAIN = {mark: re.compile(rf"[^-+0-9eE \tnNaA{mark or ''}]") for mark in (".", ",", None)}
 _LONGEST = 400
 _OTHER = {".": ",", ",": "."}
 _WORDS = {".": "point", ",": "comma"}
@@ -45,35 +42,39 @@ def looks_like_number(cell: str) -> bool:
 
 
 class Notation:
-    """How one file writes its numbers, learnt from the cells that can be read only one way."""
+    """How a column writes its numbers, learnt from the cells that can be read only one way.
 
-    def __init__(self, decimal: str | None, missing: Collection[str]) -> None:
+    Args:
+        decimal: The decimal mark, if the user has named it.
+        missing: Spellings of a missing value, besides an empty cell and NaN.
+        seen: The decimal marks of the file's columns, which all of them share and add to.
+    """
+
+    def __init__(self, decimal: str | None, missing: Collection[str], seen: set[str]) -> None:
         self._decimal = decimal
         self._groups_thousands = decimal is not None
         self._missing = {"", *(word.strip() for word in missing)}
+        self._seen = seen
 
     def is_missing(self, cell: str) -> bool:
         """Whether a cell stands for no value."""
         return cell.strip() in self._missing or cell.strip().lower() == "nan"
 
-    def learn(self, columns: Sequence[Sequence[str]]) -> None:
-        """Take note of a block of cells, before any of them is read."""
-        joined = ["".join(cells) for cells in columns]
-        marks = {mark for mark in _OTHER if any(mark in text for text in joined)}
-        if not marks or marks == {self._decimal} or (self._decimal and self._groups_thousands):
-            return
-        for found in filter(
-            None, (_match(cell) for row in zip(*columns, strict=True) for cell in row)
-        ):
+    def learn(self, cells: Sequence[str]) -> None:
+        """Take note of a block of cells. Every column does so before any is read."""
+        marks = _marks(cells)
+        for found in filter(None, map(_match, cells)):
+            if marks <= {self._decimal} or self._groups_thousands:
+                break
             self._decimal = self._decimal or _decimal_mark(found)
-            self._groups_thousands |= found["group"] == _OTHER.get(self._decimal or "", "")
-            if marks == {self._decimal}:
-                return
-        if marks == {"."}:
-            self._decimal = self._decimal or "."
+            self._groups_thousands = found["group"] in _OTHER and _decimal_mark(found) is not None
+        if self._decimal:
+            self._seen.add(self._decimal)
 
     def read(self, cells: Sequence[str], *, in_percent: bool = False) -> np.ndarray:
         """The numbers in a column. `in_percent` says that its unit is % already."""
+        if self._decimal is None and len(self._seen) < 2 and _marks(cells):
+            self._decimal = next(iter(self._seen), ".")
         values = self._read_plain(cells)
         if values is not None:
             return values
@@ -87,7 +88,7 @@ class Notation:
 
     def _read_plain(self, cells: Sequence[str]) -> np.ndarray | None:
         """The quick way, for cells that `float` reads as `_read_one` would."""
-        if len(self._missing) > 1 or _NOT_PLAIN[self._decimal or "."].search("".join(cells)):
+        if len(self._missing) > 1 or _NOT_PLAIN[self._decimal].search("".join(cells)):
             return None
         plain: Iterable[str] = cells
         if "" in cells:
@@ -120,19 +121,24 @@ class Notation:
         return value
 
     def _with_point(self, found: re.Match[str]) -> str:
-        digits, decimal, own = found["digits"], self._decimal or ".", _decimal_mark(found)
+        digits, decimal, own = found["digits"], self._decimal or "", _decimal_mark(found)
         if own not in (None, decimal):
             raise JaxmixError(
-                f"has a decimal {_WORDS[own]}, but this table has decimal {_WORDS[decimal]}s. "
+                f"has a decimal {_WORDS[own]}, but its column has decimal {_WORDS[decimal]}s. "
                 "Use one of them throughout."
             )
-        if own is None and _OTHER[decimal] in digits and not self._groups_thousands:
+        if own is None and _marks([digits]) - {decimal} and not self._groups_thousands:
             raise JaxmixError(
                 f"is ambiguous: it could be {digits.replace(',', '.')} or "
                 f"{re.sub('[.,]', '', digits)}. Say which mark is the decimal one, with "
                 "decimal=',' or '.' (--decimal on the command line)."
             )
         return re.sub(rf"[^\d{decimal}]", "", digits).replace(",", ".")
+
+
+def _marks(cells: Sequence[str]) -> set[str]:
+    joined = "".join(cells)
+    return {mark for mark in _OTHER if mark in joined}
 
 
 def _match(cell: str) -> re.Match[str] | None:

@@ -1,6 +1,7 @@
 """Reading a table, whole or a block of rows at a time."""
 
 import contextlib
+import functools
 import itertools
 import os
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
@@ -87,19 +88,18 @@ class TableStream:
         path: object,
         header: Header,
         rows: Iterator[Row],
-        notation: Notation,
+        notation: Callable[[], Notation],
         names: Collection[str],
         fraction_read: Callable[[], float],
     ) -> None:
         self.path = path
         self.header_row = header.names[0]
         self.fraction_read = fraction_read
-        self._notation = notation
         self._width = filled_width(header.names[1])
         with _naming(path):
             sample = list(itertools.islice(rows, 20))
             data = [cells for _, cells in sample if not (is_blank(cells) or is_comment(cells))]
-            self.columns = declared_columns(header, data[0] if data else (), names)
+            self.columns = declared_columns(header, data[0] if data else (), names, notation)
         self._rows = itertools.chain(sample, rows)
         self._unnamed = sorted(set(range(self._width)) - {c.position for c in self.columns})
         self._labelled = not any(looks_like_number(cells[0]) for cells in data)
@@ -161,8 +161,10 @@ class TableStream:
                         f"row {number}, column {position + 1}: {cell[:40]!r} is in a column with "
                         f"no heading. Name the column in row {self.header_row}."
                     )
-        self._notation.learn([cells[c.position] for c in self.columns if not c.is_text])
-        arrays = {c.name: c.read(cells[c.position], numbers, self._notation) for c in self.columns}
+        for column in self.columns:
+            if not column.is_text:
+                column.notation.learn(cells[column.position])
+        arrays = {c.name: c.read(cells[c.position], numbers) for c in self.columns}
         return Table(arrays, self._units(), np.array(numbers), self._headings())
 
 
@@ -178,7 +180,7 @@ def open_table(
     """Open a table to read it in bounded memory. No unit is looked for within any of `names`."""
     if decimal is not None:
         check_choice("decimal mark", decimal, (".", ","))
-    notation = Notation(decimal, _names(missing, "missing"))
+    notation = functools.partial(Notation, decimal, _names(missing, "missing"), set())
     with contextlib.ExitStack() as stack:
         file = stack.enter_context(open_bytes(path))
         signature, size = file.read(4), file.seek(0, os.SEEK_END)
@@ -196,7 +198,7 @@ def open_table(
             )
         if header is None:
             raise JaxmixError(
-                f"{path} {'has no table' if size else 'is empty'}. Expected a row of column names "
+                f"{path} {'has no rows of numbers' if size else 'is empty'}. Expected a row of column names "
                 f"with rows of numbers below it, within the first {SAMPLE_ROWS} rows."
             )
         yield TableStream(path, header, rows, notation, names, lambda: file.tell() / size)

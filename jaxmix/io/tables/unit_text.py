@@ -33,6 +33,8 @@ def take_apart(text: str) -> tuple[float, Powers]:
     text = _plain(text)
     if _PURE_NUMBER.fullmatch(text):
         return 1.0, {}
+    if re.match(r"[mMk] (?:W|J|Pa|N|g)\b", text):
+        raise JaxmixError(f"{text[0]} could be a prefix or a unit")
     scale = _SCALE.match(text)
     position = scale.end() if scale else 1 if text.startswith("1/") else 0
     groups: list[tuple[Powers, int]] = []

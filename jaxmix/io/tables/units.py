@@ -53,6 +53,8 @@ def parse_unit(text: str) -> Unit:
             si = product(si, take_apart(one.si)[1], power)
             factor *= one.factor**power
             offset = one.offset if alone else 0.0
+        if si.get("J") == 1 and si.get("s") == -1:
+            si = product({"W": 1}, product(si, {"J": -1, "s": 1}))
         if not 1e-100 < factor < 1e100:
             raise OverflowError
     except (JaxmixError, OverflowError) as error:
@@ -131,7 +133,7 @@ def _look_up(symbol: str) -> Unit:
         zero, one, two = (quantity(value, unit).to_base_units() for value in (1e-300, 1.0, 2.0))
     except (pint.PintError, ArithmeticError, KeyError, ValueError):
         raise JaxmixError(f"{symbol!r} is unknown") from None
-    offset = float(f"{zero.magnitude:.13g}") if zero.magnitude > 1e-100 else 0.0
+    offset = float(f"{zero.magnitude:.15g}") if zero.magnitude > 1e-100 else 0.0
     if not math.isclose(two.magnitude - offset, 2 * (one.magnitude - offset), rel_tol=1e-9):
         raise JaxmixError(f"{symbol!r} is not proportional to an SI unit")
     factor = (quantity(1.0, unit) - quantity(0.0, unit)).to_base_units().magnitude
