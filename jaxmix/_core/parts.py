@@ -118,20 +118,34 @@ def tabulate(function: Callable[[Any], Any], items: Sequence[Any]) -> Parts:
     """
     if len(items) <= MOST_UNROLLED:
         return tuple(jnp.asarray(function(item)) for item in items)
+    groups = grouped(items)
+    values = [
+        eqx.filter_vmap(function, axis_size=len(group))(
+            jax.tree.map(_stack_leaves, *(items[index] for index in group))
+        )
+        for group in groups
+    ]
+    return interleave(values, groups)
+
+
+def grouped(items: Sequence[Any]) -> list[list[int]]:
+    """The indices of the pytrees that can be stacked with one another."""
     groups: dict[Any, list[int]] = {}
     for index, item in enumerate(items):
         leaves, structure = jax.tree.flatten(item)
         layout = tuple(leaf.shape if eqx.is_array(leaf) else id(leaf) for leaf in leaves)
         groups.setdefault((structure, layout), []).append(index)
-    values = [
-        eqx.filter_vmap(function, axis_size=len(group))(
-            jax.tree.map(_stack_leaves, *(items[index] for index in group))
-        )
-        for group in groups.values()
-    ]
+    return list(groups.values())
+
+
+def interleave(values: Sequence[Parts], groups: Sequence[Sequence[int]]) -> Parts:
+    """The values of each of `grouped`'s groups, back in the components' order."""
     if len(values) == 1:
         return values[0]
-    return jnp.concatenate(values)[np.argsort(np.concatenate(list(groups.values())))]
+    order = np.argsort(np.concatenate(groups))
+    if isinstance(values[0], tuple):
+        return select(tuple(value for group in values for value in group), order.tolist())
+    return jnp.concatenate([stack(group) for group in values])[order]
 
 
 def _stack_leaves(*leaves: Any) -> Any:

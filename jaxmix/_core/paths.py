@@ -39,7 +39,7 @@ def parameters(model: Any) -> dict[str, Array]:
         ['k.value', 'k.exponent', 'k.T_ref']
     """
     found = {}
-    for path, leaf in zip(_leaf_paths(model, ()), jax.tree.leaves(model), strict=True):
+    for path, leaf in zip(leaf_paths(model), jax.tree.leaves(model), strict=True):
         if eqx.is_inexact_array(leaf):
             if path in found:
                 raise JaxmixError(f"Two parameters have the path {path!r}. Rename a component.")
@@ -93,7 +93,7 @@ def resolve(model: Any, pattern: str) -> list[Target]:
 def assign(model: Any, values: Mapping[Target, Any]) -> Any:
     """`replace` for resolved targets, with no check of the values."""
     leaves, structure = jax.tree.flatten(model)
-    position = {path: index for index, path in enumerate(_leaf_paths(model, ()))}
+    position = {path: index for index, path in enumerate(leaf_paths(model))}
     for target, value in values.items():
         old = leaves[position[target.path]]
         new, shape = as_leaf(value, str(target)), old.shape[len(target.entry) :]
@@ -139,19 +139,20 @@ def _children(node: Any) -> list[tuple[Any, Any]] | None:
     return [(keys[0], child) for keys, child in found]
 
 
-def _leaf_paths(node: Any, words: tuple[str, ...], by_name: bool = False) -> Iterator[str]:
+def leaf_paths(node: Any, words: tuple[str, ...] = (), by_name: bool = False) -> Iterator[str]:
+    """The path of each leaf, in the order of `jax.tree.leaves`, starting with `words`."""
     children = _children(node)
     if children is None:
-        yield ".".join(words)
+        yield ".".join(word for word in words if word)
         return
     fields = dataclasses.fields(node) if isinstance(node, eqx.Module) else ()
     inline = {field.name for field in fields if INLINE.items() <= field.metadata.items()}
     for key, child in children:
         word = jax.tree_util.keystr((key,), simple=True)
         if word in inline:
-            yield from _leaf_paths(child, words, by_name=isinstance(child, tuple))
+            yield from leaf_paths(child, words, by_name=isinstance(child, tuple))
         else:
-            yield from _leaf_paths(child, (*words, child.name if by_name else word))
+            yield from leaf_paths(child, (*words, child.name if by_name else word))
 
 
 def _check_changes(old: Any, new: Any) -> None:
@@ -161,6 +162,17 @@ def _check_changes(old: Any, new: Any) -> None:
         return
     for (_, before), (_, after) in zip(_children(old) or (), _children(new) or (), strict=True):
         _check_changes(before, after)
-    for cls in type(new).__mro__:
+    _check(new)
+
+
+def check_all(tree: Any) -> None:
+    """Run the construction checks of every module in a pytree that was put together from leaves."""
+    for _, child in _children(tree) or ():
+        check_all(child)
+    _check(tree)
+
+
+def _check(node: Any) -> None:
+    for cls in type(node).__mro__:
         if "__check_init__" in vars(cls):
-            cls.__check_init__(new)  # pyright: ignore[reportAttributeAccessIssue]
+            cls.__check_init__(node)  # pyright: ignore[reportAttributeAccessIssue]

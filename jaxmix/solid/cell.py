@@ -30,7 +30,7 @@ from jaxmix.solid.component import LAW_LIMITS, Component, Term
 if TYPE_CHECKING:
     from jaxmix.solid.material import Material
 
-RULE_ARGUMENTS = ("fractions", "values", "porosity", "T", "guess")
+RULE_ARGUMENTS = ("fractions", "values", "molar_mass", "porosity", "T", "guess")
 
 # About the heat capacity of pore gas, in J/m³/K. It keeps dT/dt finite in a burnt-out cell.
 _HEAT_CAPACITY_FLOOR = 1e3
@@ -96,7 +96,11 @@ class MaterialCell(AbstractCell["Material"]):
         )
 
     def _numbers(self, name: str, indices: list[int] | None = None) -> Parts:
-        return tabulate(lambda x: x, [getattr(member, name) for member in self._members(indices)])
+        """A number of each component, and 0 where it has none."""
+        return tabulate(
+            lambda number: jnp.zeros_like(self._T) if number is None else number,
+            [getattr(member, name) for member in self._members(indices)],
+        )
 
     def _derived(
         self, formula: Callable[[Term, Array], Array], term: Callable[[Component], Term]
@@ -117,6 +121,7 @@ class MaterialCell(AbstractCell["Material"]):
             self.model.names,
             fractions=lambda: getattr(self, fractions),
             values=values,
+            molar_mass=lambda: self._numbers("molar_mass"),
             porosity=lambda: self.porosity,
             T=lambda: self._T,
             guess=lambda: guess,

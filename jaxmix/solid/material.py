@@ -78,9 +78,17 @@ class Material(eqx.Module):
 
     def __check_init__(self) -> None:
         check_names(self.names)
+        gases = [component for component in self.components if component.phase == "gas"]
         for purpose in ("conductivity", "gas_transfer", "permeability"):
             rule = getattr(self, f"{purpose}_rule")
-            check_serves(rule, purpose, basis="volume", supplied=RULE_ARGUMENTS, names=self.names)
+            check_serves(
+                rule,
+                purpose,
+                basis="volume",
+                supplied=RULE_ARGUMENTS,
+                names=self.names,
+                gases=[gas.name for gas in gases],
+            )
         if (blend := self.depletion_blend) is not None:
             if blend.shape != (2,):
                 raise JaxmixError(
@@ -88,7 +96,6 @@ class Material(eqx.Module):
                 )
             check_leaf("depletion_blend", blend, NON_NEGATIVE, ndim=1)
             check_increasing("The ends of depletion_blend", blend)
-        gases = [component for component in self.components if component.phase == "gas"]
         lacking = [gas.name for gas in gases if gas.viscosity is None]
         if 0 < len(lacking) < len(gases):
             raise JaxmixError(

@@ -1,0 +1,315 @@
+"""A gas mixture: its species, equation of state and transport model."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array
+
+from jaxmix._core.builders import FROM_NAMES
+from jaxmix._core.cells import batch_shape
+from jaxmix._core.composition import as_composition, as_input, check_names
+from jaxmix._core.errors import (
+    JaxmixError,
+    MissingDataError,
+    check_choice,
+    listing,
+    suggests_keywords,
+)
+from jaxmix._core.leaves import POSITIVE, as_leaf, check_increasing, check_leaf, is_traced
+from jaxmix._core.parts import stack
+from jaxmix.gas import pure, transport
+from jaxmix.gas.cell import RULE_ARGUMENTS
+from jaxmix.gas.critical import with_critical_constants
+from jaxmix.gas.eos import EQUATIONS
+from jaxmix.gas.inversion import PAIRS
+from jaxmix.gas.species import DATUMS, LAWS, NUMBERS, Geometry, Species, amended
+from jaxmix.gas.stack import Stack
+from jaxmix.gas.state import GasState, as_vectors
+from jaxmix.laws.table import Table
+from jaxmix.rules.bound import Rule, RuleLike, as_rule, check_serves
+
+_STACKED = (*LAWS, *DATUMS, *NUMBERS)
+
+
+class GasMixture(eqx.Module):
+    """A mixture of ideal or real gases. `load_gas` and `from_names` build one from data.
+
+    Each keyword of `Species` is stored for all species together, so a parameter's path is such
+    as `"well_depth[H2O]"` or `"heat_capacity.coefficients[N2,0,1]"`.
+
+    Args:
+        species: In the order of the component axis.
+        eos: "ideal", "srk", "srk-pele", "peng-robinson" or "redlich-kwong".
+        kij: A cubic equation's interaction parameters, as a symmetric matrix or as
+            `{("CO2", "CH4"): 0.1}`. Zero by default.
+        conductivity_rule: "wassiljewa", as in FLINT, or "weighted", as in Cantera.
+        transport_model: "fits" uses the species' laws. "kinetic-theory" computes transport from
+            their Lennard-Jones data.
+        diffusion_fits: Of shape (N, N, terms), with p D / T^1.5 a polynomial in ln T for each
+            pair. Without them, diffusivities are Fuller's or else those of kinetic theory.
+
+    Example:
+        >>> air = GasMixture([Species("air", molar_mass=0.02896, heat_capacity=1005.0)])
+        >>> round(float(air.at(T=300.0, p=1e5, Y=[1.0]).sound_speed), 1)
+        347.2
+    """
+
+    names: tuple[str, ...] = eqx.field(static=True)
+    eos: str = eqx.field(static=True)
+    transport_model: str = eqx.field(static=True)
+    geometries: tuple[Geometry | None, ...] = eqx.field(static=True)
+    _sources: tuple[tuple[tuple[str, str], ...], ...] = eqx.field(static=True)
+    molar_mass: Stack
+    heat_capacity: Stack
+    enthalpy: Stack
+    entropy: Stack
+    reference_pressure: Stack
+    viscosity: Stack
+    conductivity: Stack
+    sigma_angstrom: Stack
+    well_depth: Stack
+    dipole_debye: Stack
+    polarizability: Stack
+    rotational_relaxation: Stack
+    diffusion_volume: Stack
+    T_c: Stack
+    p_c: Stack
+    omega: Stack
+    covolume: Stack
+    attraction_slope: Stack
+    volume_shift: Stack
+    kij: Array | None
+    diffusion_fits: Array | None
+    conductivity_rule: Rule
+
+    @suggests_keywords
+    def __init__(
+        self,
+        species: Sequence[Species],
+        *,
+        eos: str = "ideal",
+        kij: Any = None,
+        conductivity_rule: RuleLike = "wassiljewa",
+        transport_model: str = "fits",
+        diffusion_fits: Any = None,
+    ) -> None:
+        if not isinstance(species, list | tuple) or not all(
+            isinstance(s, Species) for s in species
+        ):
+            raise JaxmixError(
+                f"species must be a list of Species, got {species!r:.80}. For names, use "
+                "GasMixture.from_names."
+            )
+        check_choice("equation of state", eos, EQUATIONS)
+        check_choice("transport_model", transport_model, transport.TRANSPORT_MODELS)
+        self.names = tuple(one.name for one in species)
+        check_names(self.names, "species")
+        species = with_critical_constants(list(species), eos)
+        self.eos, self.transport_model = eos, transport_model
+        self.geometries = tuple(one.geometry for one in species)
+        self._sources = tuple(one.sources for one in species)
+        for key in _STACKED:
+            setattr(self, key, Stack([getattr(one, key) for one in species], self.names))
+        if eos == "ideal" and kij is not None:
+            raise JaxmixError(
+                'An ideal gas has no kij. Choose a cubic equation, such as eos="srk".'
+            )
+        self.kij = None if eos == "ideal" else _interaction_matrix(kij, self.names)
+        self.diffusion_fits = (
+            None if diffusion_fits is None else as_leaf(diffusion_fits, "diffusion_fits")
+        )
+        self.conductivity_rule = as_rule(conductivity_rule)
+
+    def __check_init__(self) -> None:
+        check_serves(
+            self.conductivity_rule,
+            "conductivity",
+            basis="mole",
+            supplied=RULE_ARGUMENTS,
+            names=self.names,
+        )
+        for key, within in NUMBERS.items():
+            for array in getattr(self, key).arrays.values():
+                check_leaf(key, array, within, ndim=1)
+        for key in LAWS:
+            if (constants := getattr(self, key).arrays.get("value")) is not None:
+                check_leaf(key, constants, POSITIVE, ndim=1)
+        _check_symmetric("kij", self.kij, len(self.names), ndim=2)
+        _check_symmetric("diffusion_fits", self.diffusion_fits, len(self.names), ndim=3)
+
+    def __repr__(self) -> str:
+        return (
+            f"GasMixture({len(self.names)} species: {listing(self.names)}; eos={self.eos!r}, "
+            f"transport_model={self.transport_model!r}, conductivity_rule={self.conductivity_rule})"
+        )
+
+    @classmethod
+    def from_names(cls, names: Sequence[str], eos: str = "ideal", **options: Any) -> "GasMixture":
+        """A mixture of compounds by name, synonym or CAS number, with data from `chemicals`.
+
+        The liquids page of the manual lists the options and where each property comes from.
+        """
+        return FROM_NAMES["gas"](names, eos=eos, **options)
+
+    @property
+    def species(self) -> tuple[Species, ...]:
+        """The species, with their present parameters."""
+        data = {key: getattr(self, key).items() for key in _STACKED}
+        return tuple(
+            Species(name, geometry=self.geometries[j], sources=self._sources[j], **row)
+            for j, name in enumerate(self.names)
+            for row in [{key: column[j] for key, column in data.items()}]
+        )
+
+    @property
+    def sources(self) -> dict[str, dict[str, str]]:
+        """For each species, where its data come from, its critical constants included."""
+        return {name: dict(own) for name, own in zip(self.names, self._sources, strict=True)}
+
+    @suggests_keywords
+    def at(
+        self,
+        *,
+        T: Any = None,
+        p: Any = None,
+        density: Any = None,
+        internal_energy: Any = None,
+        enthalpy: Any = None,
+        entropy: Any = None,
+        Y: Any = None,
+        X: Any = None,
+        phase: Literal["stable", "vapor", "liquid"] = "stable",
+        T_guess: Any = None,
+    ) -> GasState:
+        """The mixture over a batch of cells.
+
+        Give `Y` or `X`, as an array of shape (..., species) that is used as it is, or as a dict by
+        name that is normalised. Give one of the pairs (T, p), (T, density), (internal_energy,
+        density), (enthalpy, p), (entropy, p) or (density, p), in SI per unit mass.
+
+        Where a cubic equation has two roots at a pressure, `phase` picks the one of lowest Gibbs
+        energy, the lighter or the denser. `T_guess` starts the search for a temperature, and has
+        no derivative.
+        """
+        check_choice("phase", phase, ("stable", "vapor", "liquid"))
+        scalars = (T, p, density, internal_energy, enthalpy, entropy)
+        keys = ("T", "p", "density", "internal_energy", "enthalpy", "entropy")
+        inputs = {k: as_input(v, k) for k, v in zip(keys, scalars, strict=True) if v is not None}
+        if not any(inputs.keys() == set(pair) for pair in PAIRS):
+            raise JaxmixError(
+                f"Give one of the pairs {listing(f'({a}, {b})' for a, b in PAIRS)}; "
+                f"got {listing(inputs) or 'none'}."
+            )
+        if (Y is None) == (X is None):
+            raise JaxmixError("Give the composition once, as Y= (by mass) or X= (by mole).")
+        key, fractions = ("X", X) if Y is None else ("Y", Y)
+        inputs[key] = as_composition(fractions, key, self.names, normalise=True)
+        if T_guess is not None:
+            inputs["T_guess"] = as_input(T_guess, "T_guess")
+        return GasState(self, inputs, (("phase", phase),))
+
+    def from_conservative(
+        self, partial_densities: Any, momentum: Any, energy: Any, *, T_guess: Any = None
+    ) -> tuple[GasState, Array]:
+        """The state and the velocity, from what `state.conservative(velocity)` returns.
+
+        Args:
+            partial_densities: ρ Y, of shape (..., species).
+            momentum: ρ u, of shape (..., 1, 2 or 3).
+            energy: ρ (e + |u|² / 2), of shape (...).
+            T_guess: A start for the temperature, such as the last step's.
+        """
+        partial = as_composition(
+            partial_densities, "partial_densities", self.names, normalise=False
+        )
+        momentum, energy = as_vectors(momentum, "momentum"), as_input(energy, "energy")
+        shape = batch_shape(
+            {"partial_densities": partial, "momentum": momentum, "energy": energy},
+            (("partial_densities", 1), ("momentum", 1), ("energy", 0)),
+        )
+        partial, momentum = (
+            jnp.broadcast_to(x, (*shape, x.shape[-1])) for x in (partial, momentum)
+        )
+        density = jnp.sum(partial, -1)
+        velocity = momentum / density[..., None]
+        internal = jnp.broadcast_to(energy, shape) / density - jnp.sum(velocity**2, -1) / 2
+        Y = partial / density[..., None]
+        return self.at(internal_energy=internal, density=density, Y=Y, T_guess=T_guess), velocity
+
+    def subset(self, names: Sequence[str]) -> "GasMixture":
+        """The mixture of only these species, in this order."""
+        for name in [names] if isinstance(names, str) else names:
+            check_choice("species", name, self.names)
+        rows = [self.names.index(name) for name in ([names] if isinstance(names, str) else names)]
+        species, block = self.species, np.ix_(rows, rows)
+        return GasMixture(
+            [species[row] for row in rows],
+            eos=self.eos,
+            kij=None if self.kij is None else self.kij[block],
+            conductivity_rule=self.conductivity_rule,
+            transport_model=self.transport_model,
+            diffusion_fits=None if self.diffusion_fits is None else self.diffusion_fits[block],
+        )
+
+    def tabulate(self, T: Any) -> "GasMixture":
+        """The mixture with tables of c_p, h, s, μ and k at the temperatures `T`, as FLINT has.
+
+        A look-up takes constant time if they are evenly spaced.
+        """
+        T = as_leaf(T, "T")
+        check_leaf("T", T, POSITIVE, ndim=1)
+        check_increasing("T", T)
+        tables = {}
+        for key, values in {
+            "heat_capacity": pure.heat_capacities,
+            "enthalpy": pure.enthalpies,
+            "entropy": pure.entropies,
+            "viscosity": transport.viscosities,
+            "conductivity": transport.conductivities,
+        }.items():
+            try:
+                rows = jax.jit(jax.vmap(lambda t, values=values: stack(values(self, t))))(T).T
+            except MissingDataError:
+                continue
+            tables[key] = rows if is_traced(rows) else np.asarray(rows)
+        return GasMixture(
+            [
+                amended(one, **{key: Table(T, rows[j]) for key, rows in tables.items()})
+                for j, one in enumerate(self.species)
+            ],
+            eos=self.eos,
+            kij=self.kij,
+            conductivity_rule=self.conductivity_rule,
+            diffusion_fits=self.diffusion_fits if self.transport_model == "fits" else None,
+        )
+
+
+def _interaction_matrix(kij: Any, names: tuple[str, ...]) -> Array:
+    if kij is not None and not isinstance(kij, Mapping):
+        return as_leaf(kij, "kij")
+    matrix = as_leaf(np.zeros((len(names), len(names))))
+    for pair, value in (kij or {}).items():
+        if not isinstance(pair, tuple) or len(pair) != 2:
+            raise JaxmixError(f"A key of kij is a pair of names, as ('CO2', 'CH4'); got {pair!r}.")
+        for name in pair:
+            check_choice("species in kij:", name, names)
+        i, j = map(names.index, pair)
+        value = as_leaf(value, f"kij of {pair}")
+        matrix = matrix.at[i, j].set(value).at[j, i].set(value)
+    return matrix
+
+
+def _check_symmetric(name: str, array: Array | None, count: int, ndim: int) -> None:
+    if array is None:
+        return
+    check_leaf(name, array, ndim=ndim)
+    if array.shape[:2] != (count, count):
+        raise JaxmixError(
+            f"{name} needs a row and a column for each of {count} species, got shape {array.shape}."
+        )
+    if not is_traced(array) and not np.array_equal(array, np.asarray(array).swapaxes(0, 1)):
+        raise JaxmixError(f"{name} must be symmetric. Set [i, j] and [j, i] together.")

@@ -1,0 +1,75 @@
+"""The ideal-gas thermodynamics of every species at one temperature, per unit mass."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import jax.numpy as jnp
+from jaxtyping import Array
+
+from jaxmix._core.parts import Parts, each
+from jaxmix._core.safe import clamp
+from jaxmix.gas.stack import Stack
+from jaxmix.laws.base import AbstractLaw
+from jaxmix.laws.nasa import AbstractNasa
+from jaxmix.laws.table import Table
+
+if TYPE_CHECKING:
+    from jaxmix.gas.mixture import GasMixture
+
+
+def heat_capacities(gas: GasMixture, T: Array) -> Parts:
+    """c_p in J/kg/K."""
+    return gas.heat_capacity.map(lambda law: law.evaluate(T))
+
+
+def enthalpies(gas: GasMixture, T: Array) -> Parts:
+    """h in J/kg."""
+    integrals = gas.heat_capacity.map(
+        lambda law: law.antiderivative(T) if isinstance(law, AbstractNasa) else law.integral(T)
+    )
+    return _with_datum(gas, T, integrals, gas.enthalpy, lambda end: T - end)
+
+
+def entropies(gas: GasMixture, T: Array) -> Parts:
+    """s in J/kg/K, each at its reference pressure."""
+    integrals = gas.heat_capacity.map(
+        lambda law: (
+            law.log_antiderivative(T) if isinstance(law, AbstractNasa) else law.log_integral(T)
+        )
+    )
+    return _with_datum(gas, T, integrals, gas.entropy, lambda end: jnp.log(T / end))
+
+
+def _with_datum(
+    gas: GasMixture, T: Array, integrals: Parts, datum: Stack, beyond: Callable[[Array], Array]
+) -> Parts:
+    """Add a species' value at 298.15 K to its integral of c_p, or use its own law instead."""
+    if datum.missing().all():
+        return integrals
+
+    def own(item: Any) -> Array:
+        if isinstance(item, AbstractLaw):
+            return item.evaluate(T)
+        return jnp.zeros_like(T) if item is None else item
+
+    def overhang(item: Any) -> Array:
+        """Past a table's end, h and s go on from c_p, so that energy stays monotone."""
+        return (
+            beyond(clamp(T, item.T[0], item.T[-1]))
+            if isinstance(item, Table)
+            else jnp.zeros_like(T)
+        )
+
+    is_law = datum.where(lambda item: isinstance(item, AbstractLaw))
+    if not is_law.any():
+        return each(jnp.add, integrals, datum.map(own))
+    extension = each(jnp.multiply, heat_capacities(gas, T), datum.map(overhang))
+    return each(
+        lambda replaced, value, past, integral: value + jnp.where(replaced, past, integral),
+        is_law,
+        datum.map(own),
+        extension,
+        integrals,
+    )

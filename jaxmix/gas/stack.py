@@ -1,0 +1,121 @@
+"""One datum of every species, stored as arrays with the species first.
+
+A mechanism then has a few leaves however many species it has, and compiles as fast as a small one.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array
+
+from jaxmix._core.leaves import as_leaf, is_traced
+from jaxmix._core.parts import MOST_UNROLLED, Parts, grouped, interleave, split
+from jaxmix._core.paths import INLINE, check_all, leaf_paths
+
+
+class _Group(NamedTuple):
+    """The species whose data have one structure."""
+
+    members: tuple[int, ...]
+    structure: Any
+    slots: tuple[Any, ...]  # for each leaf, its key among the arrays or else the leaf, boxed
+
+
+class Stack(eqx.Module):
+    """A law, a number or None for each species.
+
+    Where the species differ in structure, an array's key starts with its first species' name.
+    """
+
+    arrays: dict[str, Array] = eqx.field(metadata=INLINE)
+    groups: tuple[_Group, ...] = eqx.field(static=True, repr=False)
+
+    def __init__(self, items: Sequence[Any], names: Sequence[str]) -> None:
+        self.arrays, groups = {}, []
+        found = grouped(items)
+        stack = jnp.stack if is_traced(items) else np.stack
+        for members in found:
+            first = items[members[0]]
+            prefix = (names[members[0]],) if len(found) > 1 else ()
+            columns = zip(*(jax.tree.leaves(items[index]) for index in members), strict=True)
+            slots = []
+            for path, column in zip(leaf_paths(first, prefix), columns, strict=True):
+                if eqx.is_inexact_array(column[0]):
+                    self.arrays[path] = as_leaf(stack(column))
+                slots.append(path if path in self.arrays else (column[0],))
+            groups.append(_Group(tuple(members), jax.tree.structure(first), tuple(slots)))
+        self.groups = tuple(groups)
+
+    def __check_init__(self) -> None:
+        if not is_traced(self.arrays):
+            check_all(self._items(jax.device_get(self.arrays)))
+
+    def __len__(self) -> int:
+        return sum(len(group.members) for group in self.groups)
+
+    def _fill(self, group: _Group, leaf: Callable[[str], Any]) -> Any:
+        leaves = [leaf(slot) if isinstance(slot, str) else slot[0] for slot in group.slots]
+        return jax.tree.unflatten(group.structure, leaves)
+
+    def _items(self, arrays: dict[str, Any]) -> list[Any]:
+        items: list[Any] = [None] * len(self)
+        for group in self.groups:
+            for row, index in enumerate(group.members):
+                items[index] = self._fill(group, lambda key, row=row: arrays[key][row, ...])
+        return items
+
+    def items(self) -> list[Any]:
+        """The datum of each species."""
+        if is_traced(self.arrays):
+            return self._items(self.arrays)
+        items = self._items(jax.device_get(self.arrays))
+        return jax.tree.map(lambda x: as_leaf(x) if eqx.is_array(x) else x, items)
+
+    def where(self, condition: Callable[[Any], bool]) -> np.ndarray:
+        """Whether each species' datum is of a kind, judged by its structure alone."""
+        mask = np.zeros(len(self), bool)
+        for group in self.groups:
+            mask[list(group.members)] = condition(self._fill(group, self.arrays.__getitem__))
+        return mask
+
+    def missing(self) -> np.ndarray:
+        """Whether each species lacks the datum."""
+        return self.where(lambda item: item is None)
+
+    def map(self, function: Callable[[Any], Any]) -> Parts:
+        """`function(datum)`, a scalar, for each species."""
+        values: list[Any] = []
+        for group in self.groups:
+            own = {slot: self.arrays[slot] for slot in group.slots if isinstance(slot, str)}
+
+            @jax.jit  # so that unrolled species are traced once
+            def of_one(row: dict[str, Array], group: _Group = group) -> Array:
+                return jnp.asarray(function(self._fill(group, row.__getitem__)))
+
+            count = len(group.members)
+            if len(self) > MOST_UNROLLED:
+                values.append(jax.vmap(of_one, axis_size=count)(own))
+            else:
+                rows = [{key: array[row] for key, array in own.items()} for row in range(count)]
+                values.append(tuple(of_one(row) for row in rows))
+        return interleave(values, [group.members for group in self.groups])
+
+    def numbers(self, default: float = 0.0) -> Array:
+        """The species' numbers as one array, with `default` for those that have none."""
+        if "" in self.arrays:
+            return self.arrays[""]
+        values = [self._fill(group, self.arrays.__getitem__) for group in self.groups]
+        arrays = [value for value in values if eqx.is_array(value)]
+        full = jnp.full(len(self), default, arrays[0].dtype if arrays else None)
+        for group, value in zip(self.groups, values, strict=True):
+            if eqx.is_array(value):
+                full = full.at[np.array(group.members)].set(value)
+        return full
+
+    def parts(self, default: float = 0.0) -> Parts:
+        """`numbers`, unrolled if there are few."""
+        return split(self.numbers(default))

@@ -1,0 +1,89 @@
+"""The species' transport properties, from whichever data the mixture has."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array
+
+from jaxmix._core.errors import MissingDataError, listing
+from jaxmix._core.parts import Parts, split, stack
+from jaxmix.correlations import fuller_diffusivity
+from jaxmix.gas import kinetic, pure
+from jaxmix.laws.elementary import horner
+
+if TYPE_CHECKING:
+    from jaxmix.gas.mixture import GasMixture
+
+TRANSPORT_MODELS = ("fits", "kinetic-theory")
+
+
+class Pairs(NamedTuple):
+    """Binary diffusion at one temperature: p D / T^1.5 is `formula` of a pair's `constants`."""
+
+    formula: Callable[..., Array]
+    constants: tuple[Array, ...]  # each symmetric, N × N
+
+
+def viscosities(gas: GasMixture, T: Array) -> Parts:
+    """In Pa·s."""
+    if gas.transport_model == "fits":
+        return _from_laws(gas, "viscosity", T)
+    _require(gas, "viscosity", _lacks_potential(gas), "Lennard-Jones data")
+    return split(kinetic.viscosities(gas, T))
+
+
+def conductivities(gas: GasMixture, T: Array) -> Parts:
+    """In W/m/K."""
+    if gas.transport_model == "fits":
+        return _from_laws(gas, "conductivity", T)
+    lacking = _lacks_potential(gas) | np.array([shape is None for shape in gas.geometries])
+    _require(gas, "conductivity", lacking, "Lennard-Jones data with a geometry")
+    return split(kinetic.conductivities(gas, T, stack(pure.heat_capacities(gas, T))))
+
+
+def pairs(gas: GasMixture, T: Array) -> Pairs:
+    """From the fits if there are any, else Fuller's volumes, else kinetic theory."""
+    if gas.transport_model == "fits" and gas.diffusion_fits is not None:
+        fits = (gas.diffusion_fits + gas.diffusion_fits.swapaxes(0, 1)) / 2
+        log_T = jnp.log(T)
+        return Pairs(lambda *row: horner(row, log_T), tuple(jnp.moveaxis(fits, -1, 0)))
+    if gas.transport_model == "fits" and not gas.diffusion_volume.missing().any():
+        M, v = gas.molar_mass.numbers(), gas.diffusion_volume.numbers()
+        unit = jnp.ones((len(M), len(M)), T.dtype)
+        at_unit_state = fuller_diffusivity(unit, unit, M[:, None], M[None], v[:, None], v[None])
+        return Pairs(lambda scale: scale * jnp.sqrt(jnp.sqrt(T)), (at_unit_state,))
+    lacking = _lacks_potential(gas)
+    if gas.transport_model == "fits" and not gas.diffusion_volume.missing().all():
+        _require(
+            gas, "diffusivity", gas.diffusion_volume.missing() & lacking.any(), "a diffusion_volume"
+        )
+    _require(gas, "diffusivity", lacking, "Lennard-Jones data")
+    return Pairs(lambda *pair: kinetic.pair_diffusion(T, *pair), kinetic.pair_constants(gas))
+
+
+def _lacks_potential(gas: GasMixture) -> np.ndarray:
+    return gas.sigma_angstrom.missing() | gas.well_depth.missing()
+
+
+def _from_laws(gas: GasMixture, name: str, T: Array) -> Parts:
+    laws = getattr(gas, name)
+    _require(gas, name, laws.missing() & _lacks_potential(gas), f"transport data (a {name} law)")
+    if laws.missing().any():
+        raise MissingDataError(
+            f"The {name} needs a law for {listing(np.array(gas.names)[laws.missing()])}. They have "
+            'Lennard-Jones data, so transport_model="kinetic-theory" can compute it.'
+        )
+    return laws.map(lambda law: law.evaluate(T))
+
+
+def _require(gas: GasMixture, purpose: str, lacking: np.ndarray, what: str) -> None:
+    if lacking.any():
+        raise MissingDataError(
+            f"The {purpose} needs {what} for {listing(np.array(gas.names)[lacking])}. Load a "
+            "transport file with transport=..., give the data to each Species, or leave them "
+            "out with species=[...]."
+        )

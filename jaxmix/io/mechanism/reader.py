@@ -1,0 +1,132 @@
+"""Opening a mechanism, and putting the mixture together."""
+
+import os
+import re
+import tempfile
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from jaxmix._core.errors import JaxmixError, check_choice, require, suggests_keywords
+from jaxmix.gas.eos import EQUATIONS
+from jaxmix.gas.mixture import GasMixture
+from jaxmix.gas.species import Species
+from jaxmix.io.mechanism import chemkin, constants, entries
+from jaxmix.io.text import read_text
+from jaxmix.laws.nasa import EXTRAPOLATIONS
+from jaxmix.rules.bound import RuleLike
+
+FilePath = str | os.PathLike[str]
+
+_PHASE_MODELS = {"ideal-gas": "ideal"} | {v: k for k, v in constants.CANTERA_MODELS.items()}
+_YAML_KEY = re.compile(r"^(phases|species|units|description|generator):", re.MULTILINE)
+
+
+@suggests_keywords
+def read_mechanism(
+    path: FilePath,
+    *,
+    thermo: FilePath | None = None,
+    transport: FilePath | None = None,
+    phase: str | None = None,
+    species: Sequence[str] | None = None,
+    eos: str | None = None,
+    conductivity_rule: RuleLike | None = None,
+    transport_model: str | None = None,
+    extrapolation: str = "hold",
+    kij: Any = None,
+) -> GasMixture:
+    """The mixture in a Cantera YAML file or a CHEMKIN-II set. Reactions are ignored."""
+    cantera = require("cantera", extra="cantera")
+    check_choice("extrapolation", extrapolation, EXTRAPOLATIONS)
+    if eos is not None:
+        check_choice("equation of state", eos, EQUATIONS)
+    file = _find(cantera, path)
+    try:
+        with warnings.catch_warnings():
+            # Cantera warns of small jumps at switch temperatures, which jaxmix handles.
+            warnings.simplefilter("ignore", UserWarning)
+            found, own_eos = _read_species(cantera, file, thermo, transport, phase)
+            found = _chosen(found, species)
+            laws, diffusion_fits = entries.transport_fits(cantera, found)
+            eos = eos or own_eos
+            members = [
+                Species(
+                    one.name,
+                    **entries.thermodynamics(one, extrapolation),
+                    **entries.lennard_jones(one),
+                    **own_laws,
+                    **constants.critical(cantera, one, eos, file.name),
+                )
+                for one, own_laws in zip(found, laws, strict=True)
+            ]
+    except (cantera.CanteraError, UnicodeError) as error:
+        raise JaxmixError(f"Cannot read {file}: {_summary(error)}") from None
+    return GasMixture(
+        members,
+        eos=eos,
+        kij=constants.interactions(found, eos) if kij is None else kij,
+        conductivity_rule=conductivity_rule or "weighted",
+        transport_model=transport_model or "fits",
+        diffusion_fits=diffusion_fits,
+    )
+
+
+def _find(cantera: Any, path: FilePath) -> Path:
+    """The file at `path`, or else the one of that name in Cantera's data."""
+    given = Path(path).expanduser()
+    if given.exists() or given.is_absolute():
+        return given
+    folders = [Path(folder) for folder in cantera.get_data_directories() if folder != "."]
+    for folder in folders:
+        for name in (given, Path(f"{given}.yaml")):
+            if (folder / name).is_file():
+                return folder / name
+    if given.parent == Path():
+        shipped = sorted({file.name for folder in folders for file in folder.glob("*.yaml")})
+        check_choice("file, here or in Cantera's data:", str(given), shipped)
+    return given
+
+
+def _read_species(
+    cantera: Any, file: Path, thermo: FilePath | None, transport: FilePath | None, phase: str | None
+) -> tuple[list[Any], str]:
+    """Cantera's species objects, and the equation of state that the file asks for."""
+    text = read_text(file)
+    if file.suffix.lower() not in (".yaml", ".yml") and not _YAML_KEY.search(text):
+        with tempfile.TemporaryDirectory() as folder:
+            converted = chemkin.convert(file, thermo, transport, Path(folder))
+            return cantera.ThermoPhase(str(converted)).species(), "ideal"
+    if thermo is not None or transport is not None:
+        raise JaxmixError(
+            f"thermo= and transport= go with a CHEMKIN file, but {file} is YAML. Leave them out."
+        )
+    # A ThermoPhase reads neither the reactions nor the `extensions`, which would run code.
+    if not re.search(r"""(^|[{,]\s*)["']?phases["']?\s*:""", text, re.MULTILINE):
+        return cantera.Species.list_from_file(str(file.resolve())), "ideal"
+    loaded = cantera.ThermoPhase(str(file.resolve()), phase or "")
+    if loaded.thermo_model not in _PHASE_MODELS:
+        raise JaxmixError(
+            f"The phase {loaded.name!r} in {file} is a {loaded.thermo_model} model, not a gas that "
+            "jaxmix can evaluate. Name a gas phase with phase=..."
+        )
+    return loaded.species(), _PHASE_MODELS[loaded.thermo_model]
+
+
+def _chosen(found: list[Any], names: Sequence[str] | None) -> list[Any]:
+    if names is None:
+        return found
+    by_name = {one.name: one for one in found}
+    names = np.atleast_1d(names).tolist()
+    for name in names or [None]:
+        check_choice("species", name, by_name)
+    return [by_name[name] for name in names or []]
+
+
+def _summary(error: Exception) -> str:
+    """Cantera's message without its frame of stars."""
+    lines = [line for line in str(error).splitlines() if line.strip("* ")]
+    return "\n".join(line for line in lines if "Error thrown by" not in line)
