@@ -1,0 +1,156 @@
+"""A fit in words."""
+
+from __future__ import annotations
+
+import collections
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import jax
+import numpy as np
+
+from jaxmix._core.errors import JaxmixError, listing
+from jaxmix._core.paths import replace
+from jaxmix.fitting.status import REASONS, Status
+from jaxmix.fitting.uncertainty import inseparable
+from jaxmix.fitting.unknowns import Unknowns
+
+if TYPE_CHECKING:
+    from jaxmix.fitting.result import FitBatch, FitResult
+
+_MOST_ROWS = 30
+_MOST_NOTES = 6
+_ENTANGLED = 0.999
+
+
+def combinations(
+    null: np.ndarray | None, values: np.ndarray, unknowns: Unknowns
+) -> list[dict[str, float]]:
+    """The unseen directions, each scaled so that its first number changes by 1."""
+    if null is None:
+        return []
+    sizes = np.where(values == 0, unknowns.scale, np.abs(values))
+    found = []
+    for relative in inseparable(null / sizes[:, None]):
+        step = np.where(np.abs(relative) > 1e-4 * np.abs(relative).max(), relative * sizes, 0)
+        step = step / step[np.flatnonzero(step)[0]]
+        found.append({name: float(step[i]) for name, i in unknowns.entries.items() if step[i]})
+    return found
+
+
+def summary(result: FitResult) -> str:
+    """A heading, a table of the parameters, the goodness of fit, and notes."""
+    found, unknowns = result._findings, result._unknowns
+    steps = len(result.history) - 1
+    verdict = "Converged" if result.converged else "NOT CONVERGED"
+    lines = [f"{verdict} after {steps} step{'s' * (steps != 1)}: {result.reason}.", ""]
+    rows = [("parameter", "value", "stderr", "")]
+    for name, i in list(unknowns.entries.items())[:_MOST_ROWS]:
+        side = np.abs(found.values[i] - [unknowns.lower[i], unknowns.upper[i]]).argmin()
+        remarks = {
+            "undetermined": found.undetermined[i],
+            f"on its {('lower', 'upper')[side]} bound": found.on_bound[i],
+            "tied": unknowns.name(i) != name,
+            "prior": unknowns.prior_weight[i] > 0,
+        }
+        error = f"{result._errors[i]:.3g}".replace("nan", "-")
+        rows.append((name, f"{found.values[i]:.6g}", error, listing(filter(remarks.get, remarks))))
+    lines += _table(rows)
+    if len(result.names) > _MOST_ROWS:
+        lines.append(f"and {len(result.names) - _MOST_ROWS} more")
+    return "\n".join([*lines, "", *_goodness(result), *_notes(result)])
+
+
+def batch_summary(batch: FitBatch) -> str:
+    """Counts, and the spread of each parameter over the fits."""
+    found = batch._findings
+    lines = [f"{batch.converged.sum()} of {len(batch)} fits converged."]
+    for status, count in collections.Counter(found.status[~batch.converged].tolist()).items():
+        which = listing(np.flatnonzero(found.status == status))
+        lines.append(f"{count} did not ({which}): {REASONS[Status(status)]}.")
+    rows = [("parameter", "least", "median", "most", "")]
+    for name, i in list(batch._unknowns.entries.items())[:_MOST_ROWS]:
+        flags = {"undetermined": found.undetermined[:, i], "on a bound": found.on_bound[:, i]}
+        remarks = [f"{what} in {flag.sum()}" for what, flag in flags.items() if flag.any()]
+        spread = np.quantile(found.values[:, i], [0, 0.5, 1])
+        rows.append((name, *(f"{value:.6g}" for value in spread), listing(remarks)))
+    return "\n".join([*lines, "", *_table(rows)])
+
+
+def _table(rows: list) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join([name.ljust(widths[0]), *map(str.rjust, numbers, widths[1:]), remark]).rstrip()
+        for name, *numbers, remark in rows
+    ]
+
+
+def _goodness(result: FitResult) -> Iterator[str]:
+    found = result._findings
+    sets = zip(
+        jax.tree_util.tree_leaves_with_path(result.rms),
+        jax.tree.leaves(result.r_squared),
+        found.count,
+        found.sigma,
+        result._estimated,
+        strict=True,
+    )
+    for (keys, rms), explained, count, sigma, estimated in sets:
+        label = jax.tree_util.keystr(keys, simple=True, separator=".")
+        parts = [f"{count:.0f} measurement{'s' * int(count != 1)}", f"rms residual {rms:.3g}"]
+        if np.isfinite(explained):
+            parts.append(f"R² {explained:.5g}")
+        if estimated:
+            noise = float(np.max(sigma))
+            known = f"estimated sigma {noise:.3g}"
+            parts.append(known if noise < np.inf else "too few to estimate the noise: give sigma")
+        yield f"{label}: " * bool(label) + ", ".join(parts)
+    if not result._estimated.any():
+        name = "χ²" if result._loss == "squares" else f"{result._loss} misfit"
+        chance = f", p = {result.p_value:.2g}" if np.isfinite(result.p_value) else ""
+        yield f"{name} = {result.chi_squared:.5g} on {result.dof:.6g} degrees of freedom{chance}"
+    if len(found.start_costs) > 1:
+        alike = found.start_costs <= found.start_costs.min() * (1 + 1e-6) + 0.01
+        yield f"{alike.sum()} of {len(alike)} starts reached this misfit"
+
+
+def _notes(result: FitResult) -> Iterator[str]:
+    found, unknowns = result._findings, result._unknowns
+    if found.root is None:
+        yield f"There are no standard errors for {unknowns.size} parameters fitted by optax."
+    elif len(unseen := result.combinations) > _MOST_NOTES:
+        yield f"The data leave {len(unseen)} combinations undetermined: see .combinations."
+    elif np.isfinite(list(map(np.max, found.sigma)) if result._estimated.all() else 0).all():
+        yield from map(_describe, unseen)
+    if found.root is not None and len(result.names) <= _MOST_ROWS:
+        yield from list(_weaknesses(result))[:_MOST_NOTES]
+    if result.p_value < 1e-3:
+        yield "The misfit is too large for the given sigma, so the standard errors are too small."
+    try:
+        replace(unknowns.rebuild(unknowns.originals), result.values)
+    except JaxmixError as error:
+        yield f"The fitted model is not valid. {error} Bound that parameter."
+
+
+def _describe(combination: dict[str, float]) -> str:
+    if len(combination) == 1:
+        return f"The data say nothing of {listing(combination)}."
+    steps = " : ".join(f"{step:.4g}" for step in combination.values())
+    return (
+        f"The data cannot separate {listing(combination)}: changes in the ratio {steps} cancel. "
+        "Fix one, give it a prior, or measure something else."
+    )
+
+
+def _weaknesses(result: FitResult) -> Iterator[str]:
+    unknowns, errors, values = result._unknowns, result._errors, result._findings.values
+    scale = np.where(unknowns.unscaled, np.inf, np.maximum(np.abs(values), unknowns.scale))
+    vague = np.isfinite(errors) & (errors > np.minimum(scale, unknowns.upper - unknowns.lower))
+    if vague.any():
+        yield f"The data barely determine {listing(map(unknowns.name, np.flatnonzero(vague)))}."
+    for i, j in np.argwhere(np.triu(np.abs(result.correlation) > _ENTANGLED, 1)):
+        if result._owners[i] != result._owners[j]:
+            yield (
+                f"{result.names[i]} and {result.names[j]} are nearly inseparable "
+                f"(correlation {result.correlation[i, j]:.5f})."
+            )

@@ -1,0 +1,236 @@
+"""The vector that a fit moves: its start, bounds, ties and priors, and its scaling."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import jax
+import numpy as np
+from jaxtyping import Array
+
+from jaxmix._core.errors import JaxmixError, listing
+from jaxmix._core.leaves import as_numbers
+from jaxmix.fitting.selection import Layout, Match, Place, flatten, match
+
+Paths = str | tuple[str, ...]
+Free = str | Sequence[Paths] | Mapping[Any, Any]
+
+_WIDE = 100.0  # the ratio of positive bounds from which a parameter moves by its logarithm
+_FEWEST_WEIGHTS = 8
+
+
+class Unknowns:
+    """The free numbers of a model. Tied numbers are one unknown.
+
+    Solvers see coordinates x of order one: a value is `scale · x`, or `scale · exp(x)` between
+    bounds that span decades.
+    """
+
+    def __init__(self, model: Any, free: Free, priors: Mapping[str, Any] | None) -> None:
+        requests = _requests(free)
+        if not isinstance(priors := priors or {}, Mapping):
+            raise JaxmixError(f"priors must be a dict of path: (mean, sigma), got {priors!r}.")
+        self.leaves, self.outline = flatten(model)
+        patterns = [path for paths, _, _ in requests for path in paths]
+        found = match(self.outline, (*patterns, *priors))
+        self.matches = {part.key: part for pattern in patterns for part in found[pattern]}
+        ties = [[p for path in paths for p in found[path]] for paths, tied, _ in requests if tied]
+        self.owners = _owners(self.matches.values(), ties)
+        self.layout = Layout.of(self.owners)
+        self.originals = [self.leaves[leaf] for leaf in self.layout.leaves]
+        self.size = max(self.owners.values()) + 1
+        self.entries = self._name_entries()
+
+        self.start = self._read_start(ties)
+        self.lower, self.upper = np.full(self.size, -np.inf), np.full(self.size, np.inf)
+        for paths, _, bounds in requests:
+            for part in (part for path in paths for part in found[path] if bounds is not None):
+                own = self.indices(part.places)
+                self.lower[own], self.upper[own] = _bounds(bounds, part)
+        self._check_start()
+        self.prior_mean, self.prior_weight = np.zeros(self.size), np.zeros(self.size)
+        for pattern, prior in priors.items():
+            self._add_prior(pattern, found[pattern], prior)
+        self._choose_scales()
+
+    def indices(self, places: Iterable[Place]) -> list[int]:
+        """The unknown at each place."""
+        return [self.owners[place] for place in places]
+
+    def name(self, unknown: int) -> str:
+        """Its path, or the paths that are tied in it."""
+        return " = ".join(name for name, owner in self.entries.items() if owner == unknown)
+
+    def coordinates(self, values: np.ndarray) -> np.ndarray:
+        """From physical values to what solvers see."""
+        ratio = values / self.scale
+        return np.log(ratio, out=ratio, where=self.logarithmic)
+
+    def values(self, x: np.ndarray) -> np.ndarray:
+        """From coordinates to physical values, which meet the bounds exactly."""
+        with np.errstate(over="ignore"):
+            values = self.scale * np.exp(x, out=x.copy(), where=self.logarithmic)
+        values = np.where(x <= self.x_lower, self.lower, values)
+        return np.where(x >= self.x_upper, self.upper, values)
+
+    def slopes(self, values: np.ndarray) -> np.ndarray:
+        """d value / d x."""
+        return np.where(self.logarithmic, values, self.scale)
+
+    def magnitudes(self, x: np.ndarray) -> np.ndarray:
+        """The change in x that would change a value by about its own size, or inf if unknown."""
+        linear = np.where(self.unscaled, np.inf, np.maximum(np.abs(x), 1))
+        return np.where(self.logarithmic, 1.0, linear)
+
+    def rebuild(self, changed: list[Array], leaves: list[Any] | None = None) -> Any:
+        """The model with its changed leaves."""
+        leaves = list(self.leaves if leaves is None else leaves)
+        for index, leaf in zip(self.layout.leaves, changed, strict=True):
+            leaves[index] = leaf
+        return jax.tree.unflatten(self.outline.structure, leaves)
+
+    def by_path(self, vectors: np.ndarray) -> dict[str, Any]:
+        """A number for each unknown, arranged as the parameters are."""
+        return {
+            key: vectors[..., self.indices(part.places)].reshape(vectors.shape[:-1] + part.shape)[
+                ()
+            ]
+            for key, part in self.matches.items()
+        }
+
+    def set_scale(self, scale: np.ndarray) -> None:
+        """Use these scales, rounded to powers of two so that scaling loses no digits."""
+        self.scale = np.exp2(np.round(np.log2(scale)))
+        self.x_lower, self.x_upper = self.coordinates(self.lower), self.coordinates(self.upper)
+
+    def _name_entries(self) -> dict[str, int]:
+        names: dict[Place, str] = {}
+        for part in self.matches.values():
+            for place, name in zip(part.places, part.names, strict=True):
+                names.setdefault(place, name)
+        return {name: self.owners[place] for place, name in names.items()}
+
+    def _read_start(self, ties: list[list[Match]]) -> np.ndarray:
+        flat = {leaf: np.asarray(self.leaves[leaf]).ravel() for leaf in self.layout.leaves}
+        start = np.empty(self.size)
+        for leaf, position in [*self.owners, *(p for parts in ties for p in parts[0].places)]:
+            start[self.owners[leaf, position]] = flat[leaf][position]
+        return start
+
+    def _check_start(self) -> None:
+        # A float32 value that was given on a bound may have been rounded past it.
+        slack = np.abs(self.start) * max(jax.numpy.finfo(o.dtype).eps for o in self.originals)
+        with np.errstate(invalid="ignore"):
+            inside = (self.start + slack >= self.lower) & (self.start - slack <= self.upper)
+        for i in np.flatnonzero(~(inside & np.isfinite(self.start)))[:1]:
+            raise JaxmixError(
+                f"{self.name(i)} starts at {self.start[i]:g}, outside its bounds "
+                f"({self.lower[i]:g}, {self.upper[i]:g}). Widen them, or start elsewhere with "
+                "jaxmix.replace."
+            )
+        self.start = np.clip(self.start, self.lower, self.upper)
+
+    def _add_prior(self, pattern: str, parts: list[Match], prior: Any) -> None:
+        if not any(place in self.owners for part in parts for place in part.places):
+            raise JaxmixError(
+                f"There is a prior on {pattern!r}, which is not free. Add it to free, or choose "
+                f"from: {listing(self.matches)}."
+            )
+        for part in parts:
+            mean, sigma = _pair(prior, part, "The prior", "(mean, sigma)", (math.nan, math.nan))
+            if not np.all(np.isfinite(mean) & (sigma > 0)):
+                raise JaxmixError(
+                    f"The prior of {part.key} needs a finite mean and a positive sigma, "
+                    f"got {prior!r}."
+                )
+            for place, centre, width in zip(part.places, mean, sigma, strict=True):
+                if (own := self.owners.get(place)) is not None:
+                    self.prior_mean[own], self.prior_weight[own] = centre, 1 / width
+
+    def _choose_scales(self) -> None:
+        self.logarithmic = (self.lower > 0) & (self.upper / _WIDE >= self.lower)
+        self.logarithmic &= np.isfinite(self.upper)
+        scale = np.abs(self.start)
+        for part in self.matches.values():
+            sizes = scale[own := self.indices(part.places)]
+            # A network's weights pass through zero, so each one's own size says nothing.
+            if part.key.endswith(("weight", "bias")):
+                scale[own] = 1.0
+            elif len(own) >= _FEWEST_WEIGHTS and np.median(sizes) > sizes.max() / 20:
+                scale[own] = sizes.mean()
+        width = self.upper - self.lower
+        scale = np.where(scale > 0, scale, np.where(np.isfinite(width), width / 4, 0))
+        self.unscaled = scale == 0
+        self.set_scale(np.where(self.unscaled, 1.0, scale))
+
+
+def _requests(free: Free) -> list[tuple[tuple[str, ...], bool, Any]]:
+    """For each item of `free`: its paths, whether they are tied, and their bounds."""
+    if isinstance(free, Mapping):
+        items = list(free.items())
+    else:
+        listed = free if isinstance(free, Iterable) and not isinstance(free, str) else [free]
+        items = [(key, None) for key in listed]
+    requests = [
+        (key, True, bounds) if isinstance(key, tuple) else ((key,), False, bounds)
+        for key, bounds in items
+    ]
+    if not requests or not all(
+        paths and all(isinstance(path, str) for path in paths) for paths, _, _ in requests
+    ):
+        raise JaxmixError(
+            "free must name the parameters to fit, as a list of paths or a dict of "
+            f"path: (lower, upper); got {free!r:.80}. jaxmix.parameters(model) lists the paths."
+        )
+    return requests
+
+
+def _owners(parts: Iterable[Match], ties: list[list[Match]]) -> dict[Place, int]:
+    """The unknown at each free place, numbered in the order in which they were asked for."""
+    leader = {place: place for part in parts for place in part.places}
+    if not leader:
+        raise JaxmixError("The free parameters are empty arrays, so there is nothing to fit.")
+
+    def root(place: Place) -> Place:
+        while leader[place] != place:
+            place = leader[place]
+        return place
+
+    for first, *others in ties:
+        for other in others:
+            if other.shape != first.shape:
+                raise JaxmixError(
+                    f"{first.key} has shape {first.shape} and {other.key} has shape "
+                    f"{other.shape}, so they cannot be tied. Tie single entries, as in path[0]."
+                )
+            for kept, joined in zip(first.places, other.places, strict=True):
+                leader[root(joined)] = root(kept)
+    numbers: dict[Place, int] = {}
+    return {place: numbers.setdefault(root(place), len(numbers)) for place in leader}
+
+
+def _bounds(bounds: Any, part: Match) -> tuple[np.ndarray, np.ndarray]:
+    lower, upper = _pair(bounds, part, "The bounds", "(lower, upper)", (-math.inf, math.inf))
+    if not np.all(lower < upper):
+        raise JaxmixError(
+            f"The bounds of {part.key} must have lower < upper, got {bounds!r}. To hold a "
+            "parameter fixed, leave it out of free."
+        )
+    return lower, upper
+
+
+def _pair(
+    given: Any, part: Match, what: str, form: str, defaults: tuple[float, float]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Two numbers for each entry of a parameter."""
+    try:
+        first, second = (
+            np.broadcast_to(default if value is None else as_numbers(value, what), part.shape)
+            for value, default in zip(given, defaults, strict=True)
+        )
+    except (TypeError, ValueError):
+        arrays = f" or arrays of shape {part.shape}" if part.shape else ""
+        raise JaxmixError(
+            f"{what} of {part.key} must be {form}, two numbers{arrays}; got {given!r}."
+        ) from None
+    return first.ravel().astype(float), second.ravel().astype(float)
