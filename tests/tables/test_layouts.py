@@ -21,7 +21,8 @@ SAVED = {
     "aligned": "  T (°C)   k [mW/m/K]\n    25.0         26.2\n   100.5       1500.0\n",
     "aligned decimal commas": "T (°C)   k [mW/m/K]\n25,0     26,2\n100,5    1500\n",
     "single spaces": "T (°C) k [mW/m/K]\n25 26.2\n100.5 1500\n",
-    "aligned, titled, ruled": "Run 3 of 12\nA title\n T    k\n[°C] [mW/m/K]\n--- ---\n25 26.2\n100.5 1500",
+    "aligned, titled, ruled": "Run 3 of 12\nA title\n T    k\n[°C] [mW/m/K]\n--- ---\n"
+    + BODY.replace(",", " "),
     "markdown": "```\n| T (°C) | k [mW/m/K] |\n|---|--:|\n| 25 | 26.2 |\n| 100.5 | 1500 |\n```\n",
     "title": "Conductivity of air\n\n" + CLEAN,
     "title with commas": "Air, dry\nLab A, bench 2, 2024\n" + CLEAN,
@@ -96,7 +97,7 @@ def test_every_form_reads_as_the_clean_file(read, form):
         ("T,k [W/blarg]\n300,1\n", "row 1, column 2.*'blarg' is unknown"),
         ("T (°C),k\n[K],[-]\n300,1\n", "row 2.*'K' here but '°C'"),
         ("300,1\n400,2\n", "row of column names"),
-        ("T,k\n", "no rows of numbers"),
+        ("T,k\n", "rows of numbers below it"),
         ("", "is empty"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", r"\.xls"),
     ],

@@ -8,7 +8,11 @@ from jaxmix.io.tables import read_table
 
 TO_SI = {
     **dict.fromkeys(["s", "K", "kg/s/m^2", "g/g"], 1),
-    **{"g": 1e-3, "g/m2/s": 1e-3, "W/g": 1e3, "mW/mg": 1e3, "mm^2/s": 1e-6},
+    "g": 1e-3,
+    "g/m2/s": 1e-3,
+    "W/g": 1e3,
+    "mW/mg": 1e3,
+    "mm^2/s": 1e-6,
 }
 
 

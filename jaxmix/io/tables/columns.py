@@ -23,7 +23,7 @@ from jaxmix.io.tables.units import Unit, is_unit, parse_unit, same_dimension
 ROW_LABELS = "index"  # the name of a first column that has no heading, as pandas and R write one
 
 
-@dataclasses.dataclass
+@dataclasses.dataclass(eq=False)
 class Column:
     """One column of a file. Its first values settle whether it is text, unless a caller has."""
 

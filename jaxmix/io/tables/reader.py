@@ -95,13 +95,13 @@ class TableStream:
         self.path = path
         self.header_row = header.names[0]
         self.fraction_read = fraction_read
-        self._width = filled_width(header.names[1])
+        self.width = filled_width(header.names[1])
         with _naming(path):
             sample = list(itertools.islice(rows, 20))
             data = [cells for _, cells in sample if not (is_blank(cells) or is_comment(cells))]
             self.columns = declared_columns(header, data[0] if data else (), names, notation)
         self._rows = itertools.chain(sample, rows)
-        self._unnamed = sorted(set(range(self._width)) - {c.position for c in self.columns})
+        self._unnamed = sorted(set(range(self.width)) - {c.position for c in self.columns})
         self._labelled = not any(looks_like_number(cells[0]) for cells in data)
 
     def column(self, name: str) -> Column:
@@ -112,7 +112,7 @@ class TableStream:
 
     def blocks(self, size: int | None = None) -> Iterator[Table]:
         """The rest of the table, `size` rows at a time."""
-        size = size or max(SAMPLE_ROWS // 10, _BLOCK_CELLS // self._width)
+        size = size or max(SAMPLE_ROWS // 10, _BLOCK_CELLS // self.width)
         rows = self._data_rows()
         with _naming(self.path):
             while block := list(itertools.islice(rows, size)):
@@ -136,7 +136,7 @@ class TableStream:
         return {column.name: column.si_unit() for column in self.columns}
 
     def _data_rows(self) -> Iterator[Row]:
-        width = self._width
+        width = self.width
         for row in self._rows:
             number, cells = row
             if len(cells) == width and cells[0][:1].isdigit():  # nearly every row
@@ -198,7 +198,7 @@ def open_table(
             )
         if header is None:
             raise JaxmixError(
-                f"{path} {'has no rows of numbers' if size else 'is empty'}. Expected a row of column names "
+                f"{path} {'has no table' if size else 'is empty'}. Expected a row of column names "
                 f"with rows of numbers below it, within the first {SAMPLE_ROWS} rows."
             )
         yield TableStream(path, header, rows, notation, names, lambda: file.tell() / size)

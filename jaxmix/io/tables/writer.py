@@ -33,16 +33,19 @@ def csv_rows(columns: Sequence[Column], digits: int | None = None) -> str:
     return "".join(map((",".join(formats) + "\n").__mod__, zip(*varying, strict=True)))
 
 
-def aligned_lines(columns: Sequence[Column], digits: int) -> list[str]:
-    """Names, units and then rows, in columns whose widths do not depend on the numbers."""
+def aligned_lines(columns: Sequence[Column], digits: int, *, transposed: bool = False) -> list[str]:
+    """Names, units and then rows; or, transposed, a line for each column."""
     table = []
     for name, unit, values in columns:
         numeric = np.issubdtype(values.dtype, np.floating)
         cells = [f"{x:.{digits}g}" if numeric else repr(x)[1:-1] for x in values.tolist()]
-        cells = [name, f"[{unit}]" if unit else "", *cells]
-        width = max(digits + 6, *map(len, cells))
-        table.append([cell.rjust(width) for cell in cells])
-    return ["  ".join(row) for row in zip(*table, strict=True)]
+        table.append([repr(name)[1:-1], f"[{unit}]" if unit else "", *cells])
+    if transposed:
+        widths = [max(map(len, cells)) for cells in zip(*table, strict=True)]
+        return ["  ".join(map(str.ljust, cells, widths)) for cells in table]
+    # Room for any positive number, so that the next block of rows lines up too.
+    widths = [max(digits + 5, *map(len, cells)) for cells in table]
+    return ["  ".join(map(str.rjust, row, widths)) for row in zip(*table, strict=True)]
 
 
 def _text(text: str) -> str:

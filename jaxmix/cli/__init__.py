@@ -1,0 +1,44 @@
+"""The `jaxmix` command: arguments in, tables out."""
+
+import importlib
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+import jax
+
+from jaxmix._core.errors import JaxmixError
+from jaxmix.cli.arguments import UsageError, parse
+from jaxmix.cli.messages import say, warn
+
+__all__ = ["main"]
+
+_INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports these signals
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line, in float64, and return its exit status."""
+    jax.config.update("jax_enable_x64", True)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        encoding = None if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: warn(str(message))
+            arguments = parse(argv)
+            status = importlib.import_module(f"jaxmix.cli.{arguments.module}").run(arguments)
+        sys.stdout.flush()
+        return status
+    except SystemExit as done:  # --help and --version
+        return int(done.code or 0)
+    except BrokenPipeError:  # as in `jaxmix eval ... | head`; Python would complain again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
+    except KeyboardInterrupt:
+        say("error", "Interrupted.")
+        return _INTERRUPTED
+    except (JaxmixError, OSError) as error:
+        say("error", str(error))
+        return 2 if isinstance(error, UsageError) else 1

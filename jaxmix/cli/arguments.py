@@ -1,0 +1,179 @@
+"""The commands and their options."""
+
+import argparse
+import difflib
+import importlib.metadata
+import sys
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from jaxmix._core.errors import JaxmixError
+
+RULES = ("conductivity", "gas_transfer", "permeability", "volume", "viscosity", "surface_tension")
+
+_MANY: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
+_MODEL = (
+    "a bundled material (pmma, pine); a jaxmix, MaCFP, Cantera or CHEMKIN file; or compounds by "
+    "name, as liquid:water+ethanol or gas:nitrogen+oxygen"
+)
+_EVAL_EXAMPLES = """examples:
+  jaxmix eval pine cells.csv -p density conductivity --jacobian -o out.csv
+  jaxmix eval pmma --temperatures 300:700:50 --set pmma=1210
+  jaxmix eval gri30.yaml --temperatures 300:2000:10 --set p=1atm X.O2=21 X.N2=79 --plot air.png
+"""
+_FIT_EXAMPLES = """examples:
+  jaxmix fit pine k.csv --set virgin=357.5 --free "virgin.conductivity.*" -o fitted.yaml
+  jaxmix fit liquid:water+glycerol mu.csv --free "viscosity_rule.*" --sigma 2%
+"""
+
+
+class UsageError(JaxmixError):
+    """Arguments that the command does not take."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        layout = argparse.RawDescriptionHelpFormatter
+        super().__init__(allow_abbrev=False, formatter_class=layout, **options)
+
+    def error(self, message: str) -> NoReturn:
+        if "unrecognized" in message:
+            typed = next((word for word in message.split() if word.startswith("--")), "")
+            nearest = difflib.get_close_matches(typed, self._option_string_actions, n=1)
+            message += f". Did you mean {nearest[0]}?" if nearest else ""
+        elif "expected one argument" in message:
+            message += " (join one that begins with a minus sign to the option with =)"
+        raise UsageError(
+            f"{message.rstrip('.')}{'' if message.endswith('?') else '.'} See {self.prog} --help."
+        )
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    """The arguments, with the name of the module that runs their command as `module`."""
+    argv = list(sys.argv[1:] if argv is None else argv)
+    parser = _Parser(prog="jaxmix", description="Properties of porous solids, gases and liquids.")
+    parser.add_argument("--version", action="version", version=f"jaxmix {_version()}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(
+        name: str, module: str, summary: str, examples: str = ""
+    ) -> argparse.ArgumentParser:
+        own = commands.add_parser(
+            name, help=summary, description=f"{summary.capitalize()}.", epilog=examples
+        )
+        own.set_defaults(module=module)
+        own.add_argument("model", metavar="MODEL", help=_MODEL)
+        return own
+
+    _eval_options(command("eval", "evaluate", "tabulate a model's properties", _EVAL_EXAMPLES))
+    _fit_options(command("fit", "fit", "fit a model's parameters to measurements", _FIT_EXAMPLES))
+    _model_options(command("show", "show", "list a model's inputs, properties and parameters"))
+    if argv and argv[0] in commands.choices:  # so that the table may also follow an option
+        return commands.choices[argv[0]].parse_intermixed_args(argv[1:])
+    return parser.parse_args(argv or ["--help"])
+
+
+def _eval_options(parser: argparse.ArgumentParser) -> None:
+    cells = "a table with a row for each cell; - reads standard input"
+    parser.add_argument("table", metavar="CELLS", nargs="?", help=cells)
+    add = parser.add_argument_group("results").add_argument
+    add("-p", "--properties", metavar="NAME", **_MANY, help="or all; by default the main ones")
+    add(
+        "--jacobian",
+        metavar="NAME",
+        nargs="*",
+        help="add derivatives of these, or of all that are written",
+    )
+    add("-o", "--output", metavar="FILE", help="write CSV here, and not to standard output")
+    add(
+        "--digits", metavar="N", type=_positive, help="significant figures; by default CSV is exact"
+    )
+    _plot_options(add)
+    add = _cell_options(parser)
+    add("--temperatures", metavar="START:STOP:STEP", help="evaluate each cell over this range")
+    add("--keep", metavar="COLUMN", **_MANY, help="copy these columns to the output")
+    _model_options(parser)
+
+
+def _fit_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("table", metavar="DATA", help="a table of states and measured properties")
+    add = parser.add_argument_group("fit").add_argument
+    add("--free", metavar="PATH[=LOW:HIGH]", **_MANY, help="parameters to fit; * is a wildcard")
+    add(
+        "--tie",
+        metavar="PATH",
+        nargs="+",
+        action="append",
+        default=[],
+        help="fit one value for all of these",
+    )
+    add("--prior", metavar="PATH=MEAN:SIGMA", **_MANY, help="Gaussian priors")
+    add("--sigma", metavar="[NAME=]VALUE", **_MANY, help="standard deviations, as 0.002 or 2%%")
+    add(
+        "--inputs",
+        metavar="NAME",
+        **_MANY,
+        help="which of T, p, density, ... were set, not measured",
+    )
+    add("--loss", default="squares", help="squares, or huber, soft_l1 or cauchy against outliers")
+    add("--starts", metavar="N", type=_positive, default=1, help="keep the best of N starts")
+    add("--max-steps", metavar="N", type=_positive, help="give up after N steps")
+    add("-o", "--output", metavar="FILE", help="save the fitted model here, as YAML")
+    _plot_options(add)
+    _cell_options(parser)
+    parser.set_defaults(temperatures=None, keep=[])
+    _model_options(parser)
+
+
+def _plot_options(add: Any) -> None:
+    add("--plot", metavar="FILE", help="draw the results, as .png, .svg or .pdf")
+    add("--against", metavar="COLUMN", help="the plot's x axis; by default an input that varies")
+
+
+def _cell_options(parser: argparse.ArgumentParser) -> Any:
+    add = parser.add_argument_group("cells").add_argument
+    add("--set", metavar="NAME=VALUE", **_MANY, help="inputs common to all cells, as p=1bar")
+    add("--fractions", choices=("mass", "mole"), help="what columns named by compound alone hold")
+    add("--root", choices=("stable", "vapor", "liquid"), help="which root of a cubic equation")
+    add("--column", metavar="NAME=HEADING", **_MANY, help="what a column holds, as conductivity=k")
+    add("--ignore", metavar="COLUMN", **_MANY, help="columns to leave out")
+    add("--missing", metavar="TEXT", **_MANY, help="more spellings of a missing value, as n/a")
+    add("--decimal", choices=(".", ","), metavar="MARK", help=". or , if 1,234 is ambiguous")
+    add("--sheet", metavar="NAME", help="the sheet of an .xlsx workbook")
+    return add
+
+
+def _model_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("any model").add_argument
+    add("--replace", metavar="PATH=VALUE", **_MANY, help="change parameters; values are in SI")
+    for purpose in RULES:
+        example = "a name, and any parameters: carman_kozeny,length_scale=5e-5"
+        add(
+            f"--{purpose.replace('_', '-')}-rule",
+            metavar="RULE",
+            help=example if purpose == "permeability" else None,
+        )
+    add = parser.add_argument_group("MaCFP materials").add_argument
+    add("--direction", help="parallel or perpendicular to the grain")
+    add("--heat-flux", metavar="VALUE", help="for the emissivity, as 50kW/m2")
+    add = parser.add_argument_group("gases").add_argument
+    add("--thermo", metavar="FILE", help="CHEMKIN thermodynamic data")
+    add("--transport", metavar="FILE", help="CHEMKIN transport data")
+    add("--phase", metavar="NAME", help="the phase in a Cantera file")
+    add("--species", metavar="NAME", nargs="+", help="keep only these")
+    add("--eos", help="the equation of state, such as ideal, srk or peng-robinson")
+    add("--transport-model", metavar="NAME", help="fits or kinetic-theory")
+    add("--extrapolation", metavar="NAME", help="hold or polynomial, outside the NASA fits' range")
+
+
+def _positive(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and 0 < int(text) < 10**9):
+        raise argparse.ArgumentTypeError(f"expected a whole number above 0, got {text!r}")
+    return int(text)
+
+
+def _version() -> str:
+    try:
+        return importlib.metadata.version("jaxmix")
+    except importlib.metadata.PackageNotFoundError:
+        return "(not installed)"

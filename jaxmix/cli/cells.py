@@ -1,0 +1,160 @@
+"""The inputs of a model's cells, from columns, --set and --temperatures."""
+
+import argparse
+import inspect
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from jaxmix._core.cell import Quantity
+from jaxmix._core.errors import JaxmixError, listing
+from jaxmix.cli.fields import COMPOSITION, Field, Vocabulary
+from jaxmix.cli.messages import warn
+from jaxmix.cli.models import cell_type
+from jaxmix.cli.values import number, pair
+from jaxmix.io.tables.columns import Column
+
+_BASES = {"mass": "Y", "mole": "X"}
+_UNITS_OF_BASES = {
+    "Y": re.compile(r"wt|weight|mass|w/w|g\s*/\s*k?g", re.IGNORECASE),
+    "X": re.compile(r"mol", re.IGNORECASE),
+    "volume fractions": re.compile(r"vol|v/v", re.IGNORECASE),
+}
+_SUM_TOLERANCE = 1e-3
+
+
+class Cells:
+    """Where each input of a model comes from.
+
+    Attributes:
+        sources: For each field, its column or its one value. A range of temperatures is None.
+        composition: The input that the components' amounts make up, such as xi or Y.
+    """
+
+    def __init__(
+        self,
+        model: Any,
+        arguments: argparse.Namespace,
+        vocabulary: Vocabulary,
+        columns: Sequence[tuple[Field, Column]],
+    ) -> None:
+        self._model = model
+        self._declared: dict[str, Quantity] = cell_type(model).inputs
+        self._warned = False
+        settings = [pair(text, "--set", "NAME=VALUE") for text in arguments.set]
+        given: list[tuple[Field, Any]] = [
+            *columns,
+            *((vocabulary.find(name, "name in --set:"), value) for name, value in settings),
+            *([(Field("T"), None)] if arguments.temperatures is not None else []),
+        ]
+        for field, _ in given:
+            if field.quantity not in (COMPOSITION, *self._declared):
+                raise JaxmixError(
+                    f"--set takes inputs, and {vocabulary.name(field)} is a property."
+                )
+        self.composition = self._basis(given, arguments.fractions)
+        self.sources: dict[Field, Column | float | None] = {}
+        for field, source in given:
+            field = field._replace(quantity=field.quantity or self.composition)
+            name, unit = vocabulary.name(field), self._declared[field.quantity].unit
+            if field in self.sources:
+                raise JaxmixError(
+                    f"{name} is given twice, by {_origin(self.sources[field])} and by "
+                    f"{_origin(source)}. Remove one, or leave a column out with --ignore."
+                )
+            if isinstance(source, Column):
+                source.expect(unit)
+            self.sources[field] = (
+                number(source, f"--set {name}", unit) if isinstance(source, str) else source
+            )
+        self._check_complete()
+
+    def values(self, table: Mapping[str, np.ndarray], count: int) -> dict[Field, np.ndarray]:
+        """Each field but a range of temperatures, over the `count` rows of `table`."""
+        return {
+            field: table[source.name] if isinstance(source, Column) else np.full(count, source)
+            for field, source in self.sources.items()
+            if source is not None
+        }
+
+    def inputs(self, values: Mapping[Field, np.ndarray]) -> dict[str, np.ndarray]:
+        """The keywords of `at`. Absent components are 0, and fractions are normalised."""
+        count = len(next(iter(values.values())))
+        inputs = {field.quantity: column for field, column in values.items() if not field.entry}
+        amounts = np.zeros((count, len(self._model.names)))
+        parts = {field.entry[0]: column for field, column in values.items() if field.entry}
+        for index, column in (parts or {0: 1.0}).items():
+            amounts[:, index] = column
+        if self._declared[self.composition].unit == "-":
+            amounts = self._normalised(amounts)
+        return inputs | {self.composition: amounts}
+
+    def trial(self) -> dict[str, np.ndarray]:
+        """Inputs of the right form, for finding out what a state can give."""
+        shapes: dict[str, tuple[int, ...]] = {field.quantity: (1,) for field in self.sources}
+        shapes[self.composition] = (1, len(self._model.names))
+        return {name: np.ones(shape) for name, shape in shapes.items()}
+
+    def _normalised(self, fractions: np.ndarray) -> np.ndarray:
+        with np.errstate(all="ignore"):
+            totals = fractions.sum(-1, keepdims=True)
+            off = totals[abs(totals - 1) > _SUM_TOLERANCE]
+            if off.size and not self._warned:
+                self._warned = True
+                warn(f"Some fractions sum to {off[0]:.6g}. Each cell's are scaled to sum to 1.")
+            return fractions / totals
+
+    def _basis(self, given: list[tuple[Field, Any]], fractions: str | None) -> str:
+        """The one composition that the names, the units and --fractions all point to."""
+        choices = [name for name, declared in self._declared.items() if declared.rank == 1]
+        parts = [(field, source) for field, source in given if field.entry]
+        stated = {field.quantity for field, _ in parts} - {COMPOSITION}
+        stated |= {_BASES[fractions]} if fractions else set()
+        if len(choices) == 1 and fractions:
+            raise JaxmixError(
+                f"--fractions is for gases and liquids. This model takes {choices[0]}, in "
+                f"{self._declared[choices[0]].unit}."
+            )
+        for _, source in parts if len(choices) > 1 else ():
+            unit = source.heading.unit or "" if isinstance(source, Column) else source
+            stated |= {basis for basis, form in _UNITS_OF_BASES.items() if form.search(unit)}
+        if len(stated) > 1 or not stated <= set(choices):
+            raise JaxmixError(
+                f"The composition is given as {' and as '.join(sorted(stated))}. Give all of it as "
+                "mass fractions (Y) or as mole fractions (X)."
+            )
+        if not stated and len(choices) > 1 and len(parts) > 1:
+            word = next(word for word, name in _BASES.items() if name == choices[0])
+            warn(f"Taking the composition as {word} fractions. Say which with --fractions.")
+        return stated.pop() if stated else choices[0]
+
+    def _check_complete(self) -> None:
+        names, unit = self._model.names, self._declared[self.composition].unit
+        given = {field.quantity for field in self.sources}
+        scalars = [name for name, declared in self._declared.items() if declared.rank == 0]
+        parameters = inspect.signature(self._model.at).parameters
+        lacking = [
+            n
+            for n in scalars
+            if parameters[n].default is inspect.Parameter.empty and n not in given
+        ]
+        if lacking or given <= {self.composition}:
+            name = (lacking or scalars)[0]
+            raise JaxmixError(
+                f"{name} is not given. Give a table with a column {name}, or --set {name}=VALUE"
+                f"{', or --temperatures START:STOP:STEP' * (name == 'T')}."
+            )
+        if self.composition not in given and (len(names) > 1 or unit != "-"):
+            raise JaxmixError(
+                f"No composition is given. Give columns named after components, or --set "
+                f"{names[0]}=VALUE{f', in {unit}' * (unit != '-')}. "
+                f"The components are {listing(names)}."
+            )
+
+
+def _origin(source: object) -> str:
+    if isinstance(source, Column):
+        return f"the column {source.name!r}"
+    return "--temperatures" if source is None else "--set"

@@ -1,0 +1,89 @@
+"""`jaxmix eval`: a model over a table of cells, streamed in bounded memory."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+
+import numpy as np
+from tqdm import tqdm
+
+from jaxmix._core.display import Column
+from jaxmix._core.errors import JaxmixError
+from jaxmix.cli import figures, models, output, sources
+from jaxmix.cli.blocks import Tally, blocks
+from jaxmix.cli.cells import Cells
+from jaxmix.cli.fields import Vocabulary
+from jaxmix.cli.messages import counted
+from jaxmix.cli.results import Results
+from jaxmix.cli.values import Temperatures
+
+_NUMBERS_IN_A_BLOCK = 1 << 18
+_UNKNOWN_COLUMN = "Copy it with --keep, drop it with --ignore, or name it with --column."
+_BAR = "{percentage:3.0f}% |{bar}| {desc} [{elapsed}<{remaining}]"
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Write the table and any plot, then warn of cells that fail their checks."""
+    output.check_destinations(arguments)
+    figures.check_request(arguments)
+    grid = None if arguments.temperatures is None else Temperatures.parse(arguments.temperatures)
+    model = models.load(arguments)
+    at = models.state_maker(model, arguments.root)
+    vocabulary = Vocabulary(models.cell_type(model).inputs, model.names)
+    tally, sample = Tally(), figures.Sample()
+    with sources.opened(arguments, vocabulary) as stream:
+        columns = []
+        for name, column in sources.named_columns(arguments, stream, vocabulary):
+            with sources.about(stream, column):
+                columns.append((vocabulary.find(name, "column", _UNKNOWN_COLUMN), column))
+        cells = Cells(model, arguments, vocabulary, columns)
+        results = Results(at(model, **cells.trial()), list(cells.sources), arguments)
+        size = max(1, _NUMBERS_IN_A_BLOCK // (results.width + (stream.width if stream else 0)))
+        with (
+            output.writing(arguments.output, arguments.digits) as writer,
+            _progress_bar(hidden=writer.on_screen) as bar,
+        ):
+            for block in blocks(cells, stream, arguments.keep, grid, size):
+                size = size if tally.cells else len(block)
+                inputs = cells.inputs(block.values)
+                state = at(model, **{name: _padded(x, size) for name, x in inputs.items()})
+                given = [*block.kept, *results.given(inputs)]
+                found = _trimmed(
+                    [*results.properties(state), *results.derivatives(state)], len(block)
+                )
+                if not tally.cells:
+                    _check_distinct([*given, *found])
+                if arguments.plot:
+                    sample.add(given, found, arguments.against)
+                writer.write([*given, *found])
+                tally.add(block, state.check())
+                bar.set_description_str(counted(tally.cells, "row"), refresh=False)
+                bar.update(min(block.progress, 1.0) - bar.n)
+    tally.warn()
+    if arguments.plot:
+        figures.draw_sample(sample, arguments, prefer="T" if grid else None)
+    return 0
+
+
+def _progress_bar(*, hidden: bool) -> tqdm:
+    return tqdm(total=1.0, bar_format=_BAR, leave=False, disable=hidden or not sys.stderr.isatty())
+
+
+def _padded(values: np.ndarray, size: int) -> np.ndarray:
+    """Blocks of one size share a compiled program."""
+    return values if len(values) == size else np.resize(values, (size, *values.shape[1:]))
+
+
+def _trimmed(columns: Sequence[Column], count: int) -> list[Column]:
+    return [column._replace(values=column.values[:count]) for column in columns]
+
+
+def _check_distinct(columns: Sequence[Column]) -> None:
+    seen = set()
+    for column in columns:
+        if column.name in seen:
+            raise JaxmixError(
+                f"The output would have two columns called {column.name!r}. Rename the one that "
+                "is kept, or leave it out with --ignore."
+            )
+        seen.add(column.name)

@@ -1,0 +1,175 @@
+"""The pictures of --plot."""
+
+import argparse
+import itertools
+import math
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from jaxmix._core.display import Column
+from jaxmix._core.errors import JaxmixError, check_choice, require
+from jaxmix.cli.messages import warn
+from jaxmix.io.atomic import replacing
+from jaxmix.io.tables.table import find_column
+
+_FORMATS = (".png", ".svg", ".pdf")
+_MOST_POINTS, _MOST_VALUES = 4000, 1 << 21
+_MOST_PANELS, _MOST_LINES = 24, 8
+_PANEL_INCHES = 3.9, 2.9
+_COMPONENT = re.compile(r"\..*?(?=\)/d\(|\)?$)")  # .char in xi.char, or in d(k)/d(xi.char)
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹", "^")
+
+
+class Sample:
+    """Evenly spaced rows of a table of any length, in bounded memory."""
+
+    def __init__(self) -> None:
+        self.given: list[Column] = []
+        self.found: list[Column] = []
+        self.rows = np.empty(0, int)
+        self._seen, self._stride = 0, 1
+
+    def add(self, given: Sequence[Column], found: Sequence[Column], against: str | None) -> None:
+        """Take what is needed of the next block."""
+        new = [column for column in given if column.values.dtype.kind == "f"] + list(found)
+        if against is not None:
+            find_column(against, [column.name for column in new], {})
+        rows = self._seen + np.arange(len(new[0].values))
+        self._seen += len(rows)
+        old = {column.name: column.values for column in self.given + self.found}
+        rows = np.concatenate([self.rows, rows])
+        while self._seen // self._stride > max(16, min(_MOST_POINTS, _MOST_VALUES // len(new))):
+            self._stride *= 2
+        chosen = rows % self._stride == 0
+        merged = [c._replace(values=np.append(old.get(c.name, []), c.values)[chosen]) for c in new]
+        split = len(new) - len(found)
+        self.rows, self.given, self.found = rows[chosen], merged[:split], merged[split:]
+
+
+def check_request(arguments: argparse.Namespace) -> None:
+    """Refuse, before any work, a plot that cannot be made."""
+    if arguments.plot is not None:
+        check_choice("ending of --plot:", Path(arguments.plot).suffix.lower(), _FORMATS)
+        require("matplotlib.figure", extra="plot")
+    elif arguments.against is not None:
+        raise JaxmixError("--against sets the axis of a plot. Add --plot FILE.png.")
+
+
+def draw_sample(sample: Sample, arguments: argparse.Namespace, prefer: str | None) -> None:
+    """A panel for each property and derivative, with a line for each of its components."""
+    everything = sample.given + sample.found
+    x = abscissa(
+        everything if arguments.against else sample.given, arguments.against or prefer, sample.rows
+    )
+    panels = defaultdict(list)
+    for column in sample.found:
+        if column.name != x.name:
+            panels[_COMPONENT.sub("", column.name)].append(column)
+    if not panels:
+        raise JaxmixError("There is nothing to plot. Name a property with --properties.")
+    if len(panels) > _MOST_PANELS:
+        warn(f"The plot shows the first {_MOST_PANELS} of {len(panels)} quantities.")
+    count = min(len(panels), _MOST_PANELS)
+    across = count if count < 4 else 2 if count == 4 else 3 if count < 10 else 4
+    figure, grid = _figure(math.ceil(count / across), across, arguments.model)
+    for axes, (name, columns) in zip(grid.flat, panels.items(), strict=False):
+        largest = sorted(columns, key=_magnitude, reverse=True)[:_MOST_LINES]
+        for column in (column for column in columns if any(column is one for one in largest)):
+            label = ", ".join(part[1:] for part in _COMPONENT.findall(column.name))
+            _curve(axes, x.values, column.values, label=_literal(label))
+        if columns[0].name != name:
+            title = (
+                f"largest {_MOST_LINES} of {len(columns)}" if len(columns) > _MOST_LINES else None
+            )
+            axes.legend(
+                fontsize="x-small",
+                title=title,
+                title_fontsize="x-small",
+                ncols=1 + (len(largest) > 4),
+            )
+        axes.set_title(_label(columns[0]._replace(name=name)), fontsize="medium", loc="right")
+        axes.set_xlabel(_label(x))
+    for axes in grid.flat[count:]:
+        axes.remove()
+    _save(figure, arguments.plot)
+
+
+def draw_fit(
+    x: Column, sets: Sequence[tuple[Column, np.ndarray, np.ndarray]], arguments: argparse.Namespace
+) -> None:
+    """Each measured column with its sigma and its fitted values, above its residuals."""
+    sets = sets[:_MOST_LINES]
+    figure, grid = _figure(2, len(sets), arguments.model, height_ratios=(2, 1), sharex="col")
+    for (top, bottom), (measured, fitted, sigma) in zip(grid.T, sets, strict=True):
+        style = {"fmt": "o", "markersize": 3, "color": "C0", "elinewidth": 0.7}
+        top.errorbar(x.values, measured.values, sigma, label="measured", **style)
+        order = np.argsort(x.values, kind="stable")
+        _curve(
+            top, x.values[order], fitted[order], label="fitted", color="C1", marker="x", zorder=3
+        )
+        top.set_ylabel(_label(measured))
+        top.legend(fontsize="small")
+        bottom.errorbar(x.values, measured.values - fitted, sigma, **style)
+        bottom.axhline(0, color="C1", linewidth=1)
+        bottom.set(xlabel=_label(x), ylabel="measured − fitted")
+    _save(figure, arguments.plot)
+
+
+def abscissa(columns: Sequence[Column], name: str | None, rows: np.ndarray) -> Column:
+    """The named column; or else the first that varies, or the number of the cell."""
+    by_name = {column.name: column for column in columns}
+    if name is not None:
+        return by_name[find_column(name, by_name, {})]
+    varying = (c for c in columns if len(np.unique(c.values[np.isfinite(c.values)])) > 1)
+    return next(varying, Column("cell", "", rows + 1.0))
+
+
+def _curve(axes: Any, x: np.ndarray, y: np.ndarray, marker: str = "o", **style: Any) -> None:
+    """Lines where x runs in sweeps, and points where it is scattered."""
+    steps = np.diff(x)
+    restarts = np.flatnonzero(~(steps * np.sign(np.nansum(np.sign(steps))) > 0)) + 1
+    y = np.where(np.isfinite(y), y, np.nan)
+    if len(x) < 4 * (len(restarts) + 1):
+        axes.plot(x, y, marker, markersize=4 if len(x) < 200 else 1, **style)
+    else:
+        axes.plot(
+            np.insert(x, restarts, np.nan),
+            np.insert(y, restarts, np.nan),
+            marker="." if len(x) < 20 else None,
+            **style,
+        )
+
+
+def _figure(rows: int, across: int, title: str, **options: Any) -> tuple[Any, np.ndarray]:
+    size = max(5.0, _PANEL_INCHES[0] * across), _PANEL_INCHES[1] * rows + 0.4
+    figure = require("matplotlib.figure", extra="plot").Figure(size, layout="constrained")
+    figure.suptitle(_literal(Path(title).name))
+    grid = figure.subplots(rows, across, squeeze=False, **options)
+    for axes in itertools.chain(*grid):
+        axes.grid(alpha=0.3)
+        axes.ticklabel_format(axis="y", scilimits=(-3, 4), useOffset=False)
+    return figure, grid
+
+
+def _save(figure: Any, path: str) -> None:
+    with replacing(path) as file:
+        figure.savefig(file.buffer, format=Path(path).suffix[1:].lower(), dpi=120)
+
+
+def _magnitude(column: Column) -> float:
+    return abs(column.values[np.isfinite(column.values)]).max(initial=0.0)
+
+
+def _label(column: Column) -> str:
+    unit = re.sub(r"\^\d+", lambda power: power[0].translate(_SUPERSCRIPTS), column.unit)
+    return _literal(column.name + (f" [{unit.replace('*', '·')}]" if unit.strip("-") else ""))
+
+
+def _literal(text: str) -> str:
+    """Text that matplotlib neither reads as mathematics nor hides from a legend."""
+    return re.sub(r"^_", " _", text.replace("$", r"\$"))

@@ -1,0 +1,47 @@
+"""`jaxmix show`: the names that `eval` and `fit` take for a model."""
+
+import argparse
+import textwrap
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from jaxmix._core.cell import Quantity
+from jaxmix._core.paths import parameters
+from jaxmix.cli import models
+
+_MOST_VALUES = 6
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Print the components, the inputs, the properties and the parameters."""
+    model = models.load(arguments)
+    declared = models.cell_type(model)
+    names = (name if name.isprintable() else repr(name) for name in model.names)
+    print(f"{type(model).__name__} of {len(model.names)}:")
+    print(textwrap.indent(textwrap.fill(", ".join(names), 96, break_on_hyphens=False), "  "))
+    _section("Inputs", _quantities(declared.inputs))
+    _section("Properties", _quantities(declared.properties))
+    _section("Parameters", [[path, _value(np.asarray(x))] for path, x in parameters(model).items()])
+    return 0
+
+
+def _quantities(declared: Mapping[str, Quantity]) -> list[list[str]]:
+    return [
+        [name + ".NAME" * quantity.rank, quantity.unit, quantity.doc.partition("\n")[0]]
+        for name, quantity in declared.items()
+    ]
+
+
+def _value(array: np.ndarray) -> str:
+    if array.size > _MOST_VALUES:
+        return f"array of shape {array.shape}"
+    numbers = ", ".join(f"{value:.6g}" for value in array.flat)
+    return f"[{numbers}]" if array.ndim else numbers
+
+
+def _section(title: str, rows: Sequence[Sequence[str]]) -> None:
+    print(f"\n{title}:")
+    widths = [max(map(len, entries)) for entries in zip(*rows, strict=True)]
+    for row in rows:
+        print("  " + "  ".join(map(str.ljust, row, widths)).rstrip())

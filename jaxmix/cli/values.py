@@ -1,0 +1,67 @@
+"""Numbers in arguments, which may have units: 1bar, 25°C, 300:1000:50."""
+
+import math
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from jaxmix._core.errors import JaxmixError
+from jaxmix.io.tables.units import parse_unit, same_dimension
+
+_QUANTITY = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(?![\d.,])(.*)")
+_MOST_TEMPERATURES = 10**9
+
+
+def pair(text: str, option: str, form: str) -> tuple[str, str]:
+    """The two sides of NAME=VALUE. A name may itself hold an equals sign."""
+    name, equals, value = text.rpartition("=")
+    if not (name.strip() and equals and value.strip()):
+        raise JaxmixError(f"{option} takes {form}, got {text!r}.")
+    return name.strip(), value.strip()
+
+
+def number(text: str, option: str, unit: str | None = None, *, difference: bool = False) -> float:
+    """A value in SI. Any unit that it has must be of the dimension of `unit`, if that is known."""
+    found = _QUANTITY.fullmatch(text)
+    if found is None or not math.isfinite(float(found[1])):
+        raise JaxmixError(f"{option}: expected a number such as 1.5 or 2e-3, got {text!r}.")
+    if not found[2]:
+        return float(found[1])
+    try:
+        own = parse_unit(found[2])
+    except JaxmixError as error:
+        raise JaxmixError(f"{option}: {error}") from None
+    if unit is not None and not same_dimension(found[2], unit):
+        wanted = "a pure number" if unit == "-" else unit
+        raise JaxmixError(f"{option}: {text!r} cannot be converted to {wanted}. Correct its unit.")
+    return float((own._replace(offset=0.0) if difference else own).to_si(np.array(float(found[1]))))
+
+
+class Temperatures(NamedTuple):
+    """An even grid, which is never held in memory whole."""
+
+    start: float
+    step: float
+    size: int
+
+    @classmethod
+    def parse(cls, text: str) -> "Temperatures":
+        """From START:STOP:STEP. STOP is included if it falls on the grid."""
+        option, parts = "--temperatures", text.split(":")
+        if len(parts) != 3:
+            raise JaxmixError(f"{option} takes START:STOP:STEP, as in 300:1000:50; got {text!r}.")
+        if len({bool((found := _QUANTITY.fullmatch(end)) and found[2]) for end in parts[:2]}) > 1:
+            raise JaxmixError(f"{option}: give both ends a unit, as in 20C:100C:10, or neither.")
+        start, stop = (number(part, option, "K") for part in parts[:2])
+        step = number(parts[2], option, "K", difference=True)
+        if not (0 < start <= stop and step > 0):
+            raise JaxmixError(f"{option} must rise from above 0 K in positive steps; got {text!r}.")
+        if (steps := (stop - start) / step) > _MOST_TEMPERATURES:
+            raise JaxmixError(f"{option} {text} has {steps:.3g} steps. Take larger ones.")
+        return cls(start, step, math.floor(steps + 1e-6) + 1)
+
+    def at(self, indices: np.ndarray) -> np.ndarray:
+        """The temperatures at some places on the grid, rid of the rounding in 300 + 3 × 0.1."""
+        values = self.start + self.step * indices
+        return values.round(10) if 1e-6 < self.step < 1e5 and self.start < 1e5 else values
