@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib.util
 import inspect
 import os
+import re
 from collections.abc import Sequence
 from importlib import resources
 from pathlib import Path
@@ -31,6 +32,7 @@ __all__ = ["bundled_names", "load_gas", "load_liquid", "load_material", "load_mo
 FilePath = str | os.PathLike[str]
 
 _BUNDLED = resources.files("jaxmix.io") / "materials"
+_LISTS_SPECIES = re.compile(r"\bspec(ies)?\b", re.IGNORECASE)  # Cantera's key, or CHEMKIN's word
 
 
 @suggests_keywords
@@ -89,7 +91,7 @@ def load_gas(
         thermo: CHEMKIN's thermodynamic data, if the mechanism does not hold them.
         transport: CHEMKIN's transport data, likewise.
         phase: Which phase of a Cantera file to take. By default, the first.
-        species: The species of a mechanism to keep. By default, all.
+        species: The species to keep. By default, all.
         eos: An equation of state to use in place of the file's; see `GasMixture`.
         kij: Likewise, its binary interaction parameters.
         conductivity_rule: Likewise. A mechanism's is Cantera's, "weighted".
@@ -116,7 +118,7 @@ def load_liquid(path: FilePath, **rules: RuleLike) -> LiquidMixture:
 def load_model(path: FilePath, **options: Any) -> Material | GasMixture | LiquidMixture:
     """Whichever model a file or a bundled name stands for, with the options of its loader."""
     options = _given(options)
-    if _is_missing(path) and Path(path).suffix in (".yaml", ".yml") and _comes_with_cantera(path):
+    if _is_missing(path) and _comes_with_cantera(path):
         return _mechanism(path, options)
     text = _bundled_text(path) or _material_text(path)
     if is_model_file(text):
@@ -124,7 +126,7 @@ def load_model(path: FilePath, **options: Any) -> Material | GasMixture | Liquid
     if _is_json(path, text):
         _check_options(path, "a MaCFP file", load_material, options)
         return _macfp(text, path, **options)
-    if "species" not in text.lower() and "spec" not in text.lower().split():
+    if not _LISTS_SPECIES.search(text):
         return read_model(text, path, None, options)  # which says what the file lacks
     return _mechanism(path, options)
 
@@ -195,8 +197,10 @@ def _mechanism(path: FilePath, options: dict[str, Any]) -> GasMixture:
 
 
 def _comes_with_cantera(path: FilePath) -> bool:
-    """Only Cantera knows its folders, so any bare name may be one of its files."""
-    return Path(path).name == str(path) and importlib.util.find_spec("cantera") is not None
+    if Path(path).suffix != ".yaml" or importlib.util.find_spec("cantera") is None:
+        return False
+    folders = importlib.import_module("cantera").get_data_directories()
+    return any(os.path.isfile(Path(folder, path)) for folder in folders)
 
 
 def _check_options(path: FilePath, kind: str, loader: Any, options: dict[str, Any]) -> None:

@@ -5,6 +5,7 @@ import math
 import equinox as eqx
 from jaxtyping import Array
 
+from jaxmix._core.constants import STANDARD_TEMPERATURE
 from jaxmix._core.errors import JaxmixError
 from jaxmix.io.macfp.forms import Value
 from jaxmix.io.macfp.units import PER_LENGTH, known_unit
@@ -39,7 +40,7 @@ def per_mass(absorption: Value, unit: str, density: Value | None) -> Value:
         absorption = OPAQUE
     elif unit and known_unit("absorption", unit) not in PER_LENGTH:
         return absorption
-    elif not unit and not (absorption if is_number else absorption(300.0)) >= _LEAST_PER_LENGTH:
+    elif not unit and _at_room_temperature(absorption) < _LEAST_PER_LENGTH:
         raise JaxmixError(
             'The value could be in 1/m or in m^2/kg. Say which, by adding "Units" beside it.'
         )
@@ -49,3 +50,7 @@ def per_mass(absorption: Value, unit: str, density: Value | None) -> Value:
         # The component refuses a density that is not positive.
         return absorption / density if density > 0 else 0.0
     return Quotient(absorption, density)
+
+
+def _at_room_temperature(value: Value) -> float:
+    return float(value(STANDARD_TEMPERATURE)) if isinstance(value, AbstractLaw) else value

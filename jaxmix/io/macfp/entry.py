@@ -3,10 +3,11 @@
 import json
 import math
 import reprlib
+import unicodedata
 from typing import Any
 
 from jaxmix._core.errors import JaxmixError, listing
-from jaxmix.io.model_file import limits
+from jaxmix.io.model_file import limits, nodes
 
 # Keys with numbers that describe a measurement and leave the property as it is.
 _REMARKS = ("n replicates", "uncertainty", "note", "notes", "source", "reference")
@@ -14,7 +15,8 @@ _REMARKS = ("n replicates", "uncertainty", "note", "notes", "source", "reference
 
 def spelling(text: str) -> str:
     """Text in the form in which keys and the names of forms are compared."""
-    return " ".join(text.replace("_", " ").replace("-", " ").lower().split())
+    text = unicodedata.normalize("NFKC", text).lower()
+    return " ".join(text.replace("_", " ").replace("-", " ").split())
 
 
 class Entry:
@@ -47,9 +49,10 @@ class Entry:
         """The text under a key, or none."""
         value = self.get(*keys)
         if not isinstance(value, str | None):
+            shown = reprlib.repr(value).replace(".0]", "]")
             raise JaxmixError(
-                f"The {keys[0]} {reprlib.repr(value).replace('.0]', ']')} is not text, and leaves the meaning and the "
-                "units of the values open."
+                f"The {keys[0]} {shown} is not one that jaxmix reads: it leaves the meaning and "
+                "the units of the values open."
             )
         return value or ""
 
@@ -72,7 +75,7 @@ class Entry:
     def check_understood(self) -> None:
         """Raise if a key that was never asked for holds more than a remark."""
         for key, value in self.pairs:
-            if spelling(key) not in (*self.taken, *_REMARKS) and not isinstance(value, str | None):
+            if spelling(key) not in (*self.taken, *_REMARKS) and not is_remark(key, value):
                 raise JaxmixError(f"The key {key!r} is not part of any form that jaxmix knows.")
 
     def _required(self, keys: tuple[str, ...]) -> Any:
@@ -81,15 +84,24 @@ class Entry:
         return value
 
 
+def is_remark(key: str, value: Any) -> bool:
+    """Whether an entry is only words, which state neither a number nor a unit."""
+    is_words = value is None or (isinstance(value, str) and nodes.as_number(value) is None)
+    return is_words and "unit" not in key.lower()
+
+
 def as_number(value: Any, label: str) -> float:
-    """A JSON value as a finite number."""
-    if not isinstance(value, float) or not math.isfinite(value):
+    """A JSON number, or the text of one, as a finite float."""
+    number = nodes.as_number(value) if isinstance(value, str) else value
+    if not isinstance(number, float) or not math.isfinite(number):
         raise JaxmixError(f"{label!r} must be a finite number, got {reprlib.repr(value)}.")
-    return value
+    return number
 
 
 def parse(text: str, source: object) -> Entry:
     """The object in a JSON text."""
+    if not text or text.isspace():
+        raise JaxmixError(f"{source} is empty.")
     limits.check_values(text.count(","), source)
     too_deep = f"{source} is nested deeper than the limit of {limits.MOST_DEPTH} levels."
     try:

@@ -13,7 +13,7 @@ from jaxmix import laws
 from jaxmix._core.errors import JaxmixError, listing, unknown_name
 from jaxmix._core.leaves import check_increasing
 from jaxmix.io.macfp import equations
-from jaxmix.io.macfp.entry import Entry, as_number, spelling
+from jaxmix.io.macfp.entry import Entry, as_number, is_remark, spelling
 from jaxmix.io.macfp.units import UNITS, known_unit, unit_in
 from jaxmix.laws.base import AbstractLaw, Range
 
@@ -22,6 +22,7 @@ Value = float | AbstractLaw
 _NOT_GIVEN = re.compile(r"(none|n/a|unknown|not provided|ideal gas|[ /,])*")
 _DIRECTIONS = ("parallel", "perpendicular")
 _STATED_RANGE = re.compile(r"(\d+(?:\.\d+)?) ?(?:-|–|to) ?(\d+(?:\.\d+)?) ?K\b")
+_NOT_KELVIN = re.compile(r"(°|\bdeg\w*|\d|\bin) ?[CF]\b|celsius|fahrenheit", re.IGNORECASE)
 _TEMPERATURES = ("Temperatures", "Temperature", "Temperature Range")
 _VALUES = ("Value", "Values")
 _LEAST_HEAT_FLUX = 1000.0  # W/m²; a smaller number was probably meant in kW/m²
@@ -50,7 +51,7 @@ class Context:
             self,
             unit=entry.text("Units", "Unit") or unit_in(form) or self.unit,
             form=form or self.form,
-            equation=entry.text("Equation") or self.equation,
+            equation=entry.text("Equation") or ("" if form else self.equation),
         )
 
     @property
@@ -98,7 +99,7 @@ def is_per_component(form: str) -> bool:
 
 def _form_name(form: str) -> str:
     """Forms go on after their name, as in "Piecewise linear, 3 segments (HFM, bridge, STA)"."""
-    return spelling(re.split(r"[,;(\[]", form)[0])
+    return spelling(re.split(r"[,;(\[]", form)[0]).removesuffix(".")
 
 
 def _check_constant(context: Context) -> None:
@@ -106,13 +107,15 @@ def _check_constant(context: Context) -> None:
     name = _form_name(context.form)
     if name not in _PLAIN_FORMS and name not in _FORMS:
         raise _unknown_form(context.form)
-    # Files keep the template's list of choices, "constant, k=C0+C1*T, ...", as their equation.
+    # Where the form is said to be per component, each may have its own.
+    if name in _FORMS and "component" not in context.form.lower():
+        raise JaxmixError(f"The form {context.form!r} calls for more than a number.")
     if name == "" and context.equation and spelling(context.equation) != "constant":
         raise equations.refusal(context.equation)
 
 
 def _along_direction(entry: Entry, context: Context) -> Any:
-    known = [spelling(key) for key, value in entry.pairs if not isinstance(value, str)]
+    known = [spelling(key) for key, value in entry.pairs if not is_remark(key, value)]
     if context.direction is None:
         choices = " or ".join(f"direction={name!r}" for name in known)
         raise MissingChoiceError(f"It depends on the direction to the grain. Give {choices}.")
@@ -124,6 +127,8 @@ def _along_direction(entry: Entry, context: Context) -> Any:
 def _reader(name: str, entry: Entry, context: Context) -> Callable[[Entry, Context], Value]:
     if unit := context.units.text("Temperature"):
         known_unit("temperature", unit)
+    if _NOT_KELVIN.search(f"{context.form} {context.equation}"):
+        raise JaxmixError("Its temperatures are not in kelvin. Convert them.")
     if name in _FORMS:
         return _FORMS[name]
     if name not in _PLAIN_FORMS:
@@ -155,13 +160,27 @@ def _constant_over_range(entry: Entry, context: Context) -> Value:
     return laws.Constant(value, valid_range=_valid_range(entry, context))
 
 
+def _check_line(context: Context) -> None:
+    """Refuse an equation that gives the line's coefficients another meaning."""
+    terms = equations.polynomial_terms(context.equation)
+    powers = {"c0": 0, "intercept": 0, "c1": 1, "slope": 1}
+    for factor, name, power in terms or ():
+        if name and (factor, power) != (1, powers.get(name.lower())):
+            raise JaxmixError(f"The equation {context.equation!r} does not agree with the form.")
+    # The template's list of choices, "constant, k=C0+C1*T, ...", says nothing.
+    if terms is None and context.equation and not context.equation.startswith("constant,"):
+        raise equations.refusal(context.equation)
+
+
 def _linear(entry: Entry, context: Context) -> Value:
+    _check_line(context)
     coefficients = [entry.number("Intercept", "C0"), entry.number("Slope", "C1")]
     valid_range = _valid_range(entry, context)
     return laws.Polynomial(np.multiply(coefficients, context.scale), valid_range=valid_range)
 
 
 def _piecewise_linear(entry: Entry, context: Context) -> Value:
+    _check_line(context)
     if entry.has("Segments"):
         return _segments(entry.get("Segments"), context)
     intercepts, slopes = entry.numbers("Intercept"), entry.numbers("Slope")

@@ -8,7 +8,7 @@ from typing import Any
 from jaxmix._core.composition import check_names
 from jaxmix._core.errors import JaxmixError, MissingDataError, check_choice, listing, unknown_name
 from jaxmix.io.macfp import absorption
-from jaxmix.io.macfp.entry import Entry, parse, spelling
+from jaxmix.io.macfp.entry import Entry, is_remark, parse, spelling
 from jaxmix.io.macfp.forms import (
     Context,
     MissingChoiceError,
@@ -91,7 +91,7 @@ def _properties(root: Entry) -> dict[str, tuple[str, Any]]:
             raise JaxmixError(unknown_name("section", key, _SECTIONS))
     for key, value in pairs:
         of_reactions = spelling(key).startswith(("heat of ", "heats of "))
-        if spelling(key) not in titles and not of_reactions and not isinstance(value, str):
+        if spelling(key) not in titles and not of_reactions and not is_remark(key, value):
             raise JaxmixError(unknown_name("property", key, titles.values()))
     entries = Entry(pairs)
     return {
@@ -197,7 +197,7 @@ def _rule(entry: Any) -> Rule:
     if not isinstance(entry, Entry):
         return Rule(entry)
     name = entry.text("Rule")
-    keys = [key for key, value in entry.pairs if not isinstance(value, str)]
+    keys = [key for key, value in entry.pairs if not is_remark(key, value)]
     return Rule(name, **{spelling(key).replace(" ", "_"): entry.number(key) for key in keys})
 
 

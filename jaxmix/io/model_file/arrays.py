@@ -1,17 +1,19 @@
-"""Arrays in a file: nested lists where they are short, and a block of rows where they are long.
+"""Arrays in a file: nested lists, a few pairs of components by name, or a long block of rows.
 
 A block is one YAML scalar, which the parser passes over far faster than separate values.
 """
 
 import io
 import math
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from jaxmix.io.model_file.nodes import Node, as_number
 
-_MOST_LISTED = 1000
+_MOST_LISTED = 100
+_MOST_PAIRS = 1000
 _MOST_AXES = 8
 _NUMBERS_A_LINE = 4
 
@@ -24,10 +26,14 @@ class Block(str):
     """Lines for a literal block scalar."""
 
 
-def read_array(node: Node, label: str) -> np.ndarray:
-    """A number, nested lists of numbers, or a block."""
-    if isinstance(node.content, dict) and node.content.keys() & {"shape", "rows"}:
-        return _read_block(node, label)
+def read_array(node: Node, label: str, names: Sequence[str] = ()) -> np.ndarray:
+    """A number, nested lists of numbers, a block, or a symmetric matrix over `names` by pairs."""
+    if isinstance(entries := node.content, dict):
+        by_pairs = all(isinstance(value.content, dict) for value in entries.values())
+        if entries.keys() & {"shape", "rows"} and not by_pairs:
+            return _read_block(node, label)
+        if names:
+            return _read_pairs(node, label, names)
     nested = _nested(node, label)
     try:
         return np.array(nested, np.float64)
@@ -39,6 +45,22 @@ def _nested(node: Node, label: str) -> Any:
     if isinstance(node.content, list):
         return [_nested(item, label) for item in node.content]
     return node.number(label)
+
+
+def _read_pairs(node: Node, label: str, names: Sequence[str]) -> np.ndarray:
+    index = {name: position for position, name in enumerate(names)}
+    matrix, seen = np.zeros((len(names), len(names))), set()
+    for first, row in node.entries(label, index).items():
+        if not isinstance(row.content, dict):
+            raise row.error(f"{label} takes pairs of names, as in {{CO2: {{CH4: 0.1}}}}.")
+        for second, value in row.entries(label, index).items():
+            i, j = sorted((index[first], index[second]))
+            number = value.number(label)
+            if (i, j) in seen and matrix[i, j] != number:
+                raise value.error(f"{label} has two values for {first} and {second}. Keep one.")
+            matrix[i, j] = matrix[j, i] = number
+            seen.add((i, j))
+    return matrix
 
 
 def _read_block(node: Node, label: str) -> np.ndarray:
@@ -64,7 +86,7 @@ def _read_block(node: Node, label: str) -> np.ndarray:
     return array
 
 
-def _block_numbers(rows: Node) -> Any:
+def _block_numbers(rows: Node) -> Iterator[float]:
     for offset, line in enumerate(io.StringIO(rows.text("rows")), start=1):
         for word in line.split():
             try:
@@ -74,17 +96,24 @@ def _block_numbers(rows: Node) -> Any:
                 yield Node(word, rows.line + offset).number("A row") if value is None else value
 
 
-def write_array(array: np.ndarray) -> Any:
+def write_array(array: np.ndarray, names: Sequence[str] = ()) -> Any:
     """The data for `emit` that `read_array` reads back bit for bit."""
-    if array.size <= _MOST_LISTED:
+    symmetric = array.ndim > 1 and array.shape[0] == array.shape[1]
+    symmetric = symmetric and array.tobytes() == array.swapaxes(0, 1).tobytes()
+    if symmetric and array.shape == (len(names), len(names)):
+        rows, columns = np.nonzero(np.triu((array != 0) | np.signbit(array)))
+        if len(rows) <= _MOST_PAIRS:
+            pairs: dict[str, dict[str, Any]] = {}
+            for i, j in zip(rows.tolist(), columns.tolist(), strict=True):
+                pairs.setdefault(names[i], {})[names[j]] = write_array(array[i, j])
+            return pairs
+    if array.size <= _MOST_LISTED and array.ndim < 3:
         words = [Verbatim(_as_yaml(word)) for word in _shortest(array)]
         return np.array(words, object).reshape(array.shape).tolist()
     block: dict[str, Any] = {"shape": list(array.shape)}
-    square = array.ndim > 1 and array.shape[0] == array.shape[1]
-    width = array.shape[-1] if array.ndim > 1 else _NUMBERS_A_LINE
-    if square and array.tobytes() == array.swapaxes(0, 1).tobytes():
+    width = array.shape[-1] if array.ndim > 2 else _NUMBERS_A_LINE
+    if symmetric:
         block["symmetric"] = True
-        width = width if array.ndim > 2 else _NUMBERS_A_LINE
         array = array[np.triu_indices(len(array))]
     flat, step = array.ravel(), width * 4096
     lines = []
@@ -92,6 +121,11 @@ def write_array(array: np.ndarray) -> Any:
         words = _shortest(flat[start : start + step])
         lines.append("\n".join(" ".join(words[n : n + width]) for n in range(0, len(words), width)))
     return block | {"rows": Block("\n".join(lines))}
+
+
+def is_block(data: Any) -> bool:
+    """Whether `write_array` made a block of this."""
+    return isinstance(data, dict) and isinstance(data.get("rows"), Block)
 
 
 def _shortest(array: np.ndarray) -> list[str]:

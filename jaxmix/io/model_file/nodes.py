@@ -71,11 +71,8 @@ class Node:
         return word == "true"
 
     def choice(self, kind: str, known: Collection[str]) -> str:
-        """The one of `known` that a scalar spells."""
-        return self.choose(kind, self.text(f"The {kind}"), known)
-
-    def choose(self, kind: str, word: str, known: Collection[str]) -> str:
-        """The one of `known` that is `word`, whatever its letter case, spaces and hyphens."""
+        """The one of `known` that a scalar spells, whatever its case, spaces and hyphens."""
+        word = "" if self.content == "" else self.text(f"The {kind}")
         for name in known:
             if _letters(name) == _letters(word):
                 return name

@@ -12,13 +12,15 @@ from jaxmix.io.model_file.nodes import LocatedError, Node
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _MERGE = "<<"
-_NAMED_ITEM = re.compile(r"\n *- +\{? *name *:")
+_TOO_DEEP = f"Nesting is deeper than the limit of {limits.MOST_DEPTH} levels."
+_CHARACTERS_A_VALUE = 25  # so that an alias of a block counts for the numbers in it
+_NAME_KEY = re.compile(r"""name(?<!\wname)["']? *:""")
 _STANDARD_TAGS = {f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "seq", "map")}
 
 
 class _Anchored(NamedTuple):
     node: Node
-    values: int
+    size: int  # in values, its own aliases expanded
     height: int
 
 
@@ -26,8 +28,7 @@ def parse(text: str, source: object) -> Node:
     """The one document in `text`."""
     # Counting is far quicker than parsing, so an oversized file is refused at once.
     limits.check_values(text.count(",") + text.count("- ") + text.count(": "), source)
-    if text.count("name") > limits.MOST_COMPONENTS:
-        limits.check_components(len(_NAMED_ITEM.findall(text)), source)
+    limits.check_components(len(_NAME_KEY.findall(text)), source)
     try:
         return _Composer(yaml.parse(text, _LOADER), source).document()
     except yaml.MarkedYAMLError as error:
@@ -41,12 +42,17 @@ def parse(text: str, source: object) -> Node:
 def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> LocatedError:
     mark, start = error.problem_mark, error.context_mark
     line, column = (mark.line, mark.column) if mark else (0, 0)
+    if "nesting depth" in str(error.problem):  # libyaml looks ahead, and has a limit of its own
+        return LocatedError(f"line {line + 1}: {_TOO_DEEP}")
     message = f"line {line + 1}, column {column + 1}: Not valid YAML: {error.problem}"
     if start and start.line != line:
         message += f" ({error.context} that starts on line {start.line + 1})"
     written = "".join(text.split("\n", line + 1)[line : line + 1])
     if "\t" in written[: column + 1]:
         return LocatedError(f"{message}. Indent with spaces, not tabs.")
+    if "\N{NO-BREAK SPACE}" in text:
+        number = text.count("\n", 0, text.index("\N{NO-BREAK SPACE}")) + 1
+        return LocatedError(f"{message}. Line {number} has a no-break space; try a plain one.")
     return LocatedError(f"{message}. Check the indentation, brackets and quotes.")
 
 
@@ -56,7 +62,7 @@ class _Composer:
     def __init__(self, events: Iterator[Any], source: object) -> None:
         self.events, self.source = events, source
         self.anchors: dict[str, _Anchored] = {}
-        self.values = self.aliased_values = self.deepest = 0
+        self.values = self.size = self.aliased_size = self.deepest = 0
 
     def document(self) -> Node:
         roots = []
@@ -78,8 +84,10 @@ class _Composer:
             return self.alias(event.anchor, node, depth)
         if event.tag is not None and event.tag not in _STANDARD_TAGS:
             raise node.error(f"A model file takes no tags, but here is {event.tag!r}. Remove it.")
-        values_before, deepest_outside, self.deepest = self.values, self.deepest, 0
-        self.count(node, 1, depth)
+        self.values += 1
+        limits.check_values(self.values, self.source)
+        size_before, deepest_outside, self.deepest = self.size, self.deepest, 0
+        self.count(node, 1 + len(getattr(event, "value", "")) // _CHARACTERS_A_VALUE, depth)
         if isinstance(event, yaml.ScalarEvent):
             node.content, node.plain = event.value, not event.style
         elif isinstance(event, yaml.SequenceStartEvent):
@@ -87,8 +95,8 @@ class _Composer:
         else:
             node.content = self.mapping(depth)
         if event.anchor:
-            values = self.values - values_before
-            self.anchors[event.anchor] = _Anchored(node, values, self.deepest - depth)
+            size, height = self.size - size_before, self.deepest - depth
+            self.anchors[event.anchor] = _Anchored(node, size, height)
         self.deepest = max(self.deepest, deepest_outside)
         return node
 
@@ -98,15 +106,17 @@ class _Composer:
 
     def mapping(self, depth: int) -> dict[str, Node]:
         entries: dict[str, Node] = {}
-        children = self.children(depth)
+        children, merges = self.children(depth), False
         for key, value in zip(children, children, strict=True):
-            word = key.text("A key").strip()
+            word = key.text("A key")
             if word in entries:
                 first = entries[word].key_line
                 raise key.error(f"The key {word!r} is repeated from line {first}. Keep one.")
             value.key_line = key.line
+            merges |= key.plain and word == _MERGE
             entries[word] = value
-        if merged := entries.pop(_MERGE, None):
+        if merges:
+            merged = entries.pop(_MERGE)
             for base in merged.content if isinstance(merged.content, list) else [merged]:
                 for word, value in base.entries("What << merges").items():
                     entries.setdefault(word, value)
@@ -116,17 +126,16 @@ class _Composer:
         if name not in self.anchors:
             raise place.error(f"The alias *{name} must come after the whole of an anchor &{name}.")
         anchored = self.anchors[name]
-        self.aliased_values += anchored.values
-        if self.aliased_values > limits.MOST_ALIASED_VALUES:
+        self.aliased_size += anchored.size
+        if self.aliased_size > limits.MOST_ALIASED_VALUES:
             raise place.error(
                 f"Aliases expand to more than the limit of {limits.MOST_ALIASED_VALUES:,} values."
             )
-        self.count(place, anchored.values, depth + anchored.height)
+        self.count(place, anchored.size, depth + anchored.height)
         return dataclasses.replace(anchored.node)
 
-    def count(self, place: Node, values: int, depth: int) -> None:
+    def count(self, place: Node, size: int, depth: int) -> None:
         if depth > limits.MOST_DEPTH:
-            raise place.error(f"Nesting is deeper than the limit of {limits.MOST_DEPTH} levels.")
+            raise place.error(_TOO_DEEP)
         self.deepest = max(self.deepest, depth)
-        self.values += values
-        limits.check_values(self.values, self.source)
+        self.size += size

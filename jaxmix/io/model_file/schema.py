@@ -55,6 +55,7 @@ class Holds(enum.Enum):
 
     LAW = enum.auto()
     LAWS = enum.auto()
+    NUMBER_OR_LAW = enum.auto()  # where a number and a Constant mean different things
     RULE = enum.auto()
     NUMBERS = enum.auto()  # a leaf of the model
     RANGE = enum.auto()  # numbers that are no leaf
@@ -97,6 +98,8 @@ def _unpacked(hint: Any) -> Iterator[Any]:
 def _holds(name: str, hints: list[Any]) -> Holds:
     if name == "sources":
         return Holds.TEXT_BY_KEY
+    if AbstractLaw in hints and jax.Array in hints:
+        return Holds.NUMBER_OR_LAW
     if AbstractLaw in hints:
         return Holds.LAWS if typing.get_origin(hints[0]) is tuple else Holds.LAW
     if Rule in hints:

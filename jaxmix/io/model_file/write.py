@@ -3,17 +3,19 @@
 from collections.abc import Mapping
 from typing import Any
 
+import equinox as eqx
 import jax
 import numpy as np
 
 from jaxmix._core.errors import JaxmixError, listing
 from jaxmix._core.leaves import is_traced
+from jaxmix._core.paths import check_all, parameters
 from jaxmix.io.model_file import limits
-from jaxmix.io.model_file.arrays import write_array
+from jaxmix.io.model_file.arrays import is_block, write_array
 from jaxmix.io.model_file.emit import emit
 from jaxmix.io.model_file.parse import parse
-from jaxmix.io.model_file.schema import FORMAT_VERSION, KINDS, Holds, Keyword, keywords
-from jaxmix.laws.base import LAWS, Constant
+from jaxmix.io.model_file.schema import FORMAT_VERSION, KINDS, Holds, Keyword, Kind, keywords
+from jaxmix.laws.base import LAWS, AbstractLaw, Constant
 from jaxmix.rules.bound import Rule
 
 
@@ -26,43 +28,65 @@ def model_text(model: Any) -> str:
             f"save takes a {listing(kind.model_name for kind in KINDS.values())} and then a path, "
             f"but got a {type(model).__name__}.{hint}"
         )
-    if is_traced(model):
+    try:
+        _check_loadable(model)
+        single = all(leaf.dtype == np.float32 for leaf in _arrays(model))
+        # A gas hands out its species in the default precision, which must lose nothing.
+        with jax.enable_x64(not single):
+            text = emit(_document(model, name, single), KINDS[name].parts_key)
+    except RecursionError:
         raise JaxmixError(
-            "A model has no values to save inside jit, grad or vmap. Save it outside."
-        )
-    kind = KINDS[name]
-    limits.check_components(len(model.names), "The model")
-    single = all(np.result_type(leaf) == np.float32 for leaf in _arrays(model))
-    writer = _Writer(np.float32 if single else np.float64)
-    document: dict[str, Any] = {"jaxmix": name, "format_version": FORMAT_VERSION}
-    if single:
-        document["precision"] = "float32"
-    known = dict(keywords(kind.model))
-    del known[kind.parts_key]
-    parts = [writer.part(part) for part in getattr(model, kind.parts_key)]
-    settings = writer.fields(model, known, "")
-    if writer.refusals:
-        raise JaxmixError(f"Nothing was saved. {' '.join(writer.refusals[:5])}")
-    # Arrays over pairs of components come last, since they may run to many pages.
-    long = {key: value for key, value in settings.items() if known[key].holds is Holds.NUMBERS}
-    long = {key: value for key, value in long.items() if np.ndim(getattr(model, key)) > 1}
-    document |= {key: value for key, value in settings.items() if key not in long}
-    text = emit(document | {kind.parts_key: parts} | long, kind.parts_key)
+            "Nothing was saved, as a law nests too deeply. Put its terms in one laws.Sum."
+        ) from None
     try:
         limits.check_size(len(text.encode("utf-8")), "Its file")
         parse(text, "Its file")
     except JaxmixError as error:
-        raise JaxmixError(f"Nothing was saved, as it could not be read back. {error}") from None
+        raise JaxmixError(f"Nothing was saved, as it could not be loaded again: {error}") from None
     return text
 
 
-def _is_exactly(model: Any, kind: Any) -> bool:
+def _check_loadable(model: Any) -> None:
+    if is_traced(model):
+        raise JaxmixError(
+            "A model has no values to save inside jit, grad or vmap. Save it outside."
+        )
+    limits.check_components(len(model.names), "The model")
+    try:
+        check_all(model)
+    except (JaxmixError, IndexError) as error:  # as after a gradient step, or in a stack of models
+        broken = [path for path, leaf in parameters(model).items() if not np.isfinite(leaf).all()]
+        raise JaxmixError(
+            f"Nothing was saved, as the file must hold one valid model: {error}"
+            + (f" See {listing(broken)}." if broken else "")
+        ) from None
+
+
+def _document(model: Any, name: str, single: bool) -> dict[str, Any]:
+    parts_key, known = KINDS[name].parts_key, dict(keywords(type(model)))
+    del known[parts_key]
+    writer = _Writer(np.float32 if single else np.float64)
+    parts = [writer.part(part) for part in getattr(model, parts_key)]
+    writer.names = model.names
+    settings = writer.fields(model, known, "")
+    if writer.refusals:
+        raise JaxmixError(f"Nothing was saved. {writer.explanation()}")
+    header = {"jaxmix": name, "format_version": FORMAT_VERSION}
+    # A block may run to many pages, so it comes last.
+    blocks = {key: data for key, data in settings.items() if is_block(data)}
+    short = {key: data for key, data in settings.items() if key not in blocks}
+    return (
+        header | ({"precision": "float32"} if single else {}) | short | {parts_key: parts} | blocks
+    )
+
+
+def _is_exactly(model: Any, kind: Kind) -> bool:
+    """The name is compared first, so that the other families are not imported."""
     return type(model).__name__ == kind.model_name and type(model) is kind.model
 
 
 def _arrays(model: Any) -> list[Any]:
-    leaves = jax.tree.leaves(model)
-    return [leaf for leaf in leaves if getattr(getattr(leaf, "dtype", None), "kind", "") == "f"]
+    return [leaf for leaf in jax.tree.leaves(model) if eqx.is_inexact_array(leaf)]
 
 
 class _Writer:
@@ -70,54 +94,48 @@ class _Writer:
 
     def __init__(self, dtype: type) -> None:
         self.dtype = dtype
-        self.refusals: list[str] = []
+        self.names: tuple[str, ...] = ()  # of the components, once they are written
+        self.refusals: dict[str, list[str]] = {}
 
     def refuse(self, path: str, reason: str) -> None:
-        self.refusals.append(f"{path.rstrip('.') or 'The model'} {reason}")
+        self.refusals.setdefault(reason, []).append(path)
+
+    def explanation(self) -> str:
+        return " ".join(f"{listing(paths)}: {reason}" for reason, paths in self.refusals.items())
 
     def part(self, part: Any) -> dict[str, Any]:
         cls, path = type(part), f"{part.name}."
         if not cls.__module__.startswith("jaxmix."):
-            self.refuse(path, f"is of your own class {cls.__name__}, which a file cannot hold.")
+            self.refuse(part.name, f"A file cannot hold your own class {cls.__name__}.")
             return {}
         if not hasattr(part, "phase"):
             return self.fields(part, keywords(cls), path)
         known = keywords(cls, getattr(cls, part.phase))
         for key in vars(part).keys() - {"phase", *known}:
             if getattr(part, key) is not None:
-                self.refuse(path + key, f"has no meaning for a {part.phase}. Leave it out.")
+                self.refuse(path + key, f"A {part.phase} does not take it. Leave it out.")
         return {"name": part.name, "phase": part.phase} | self.fields(part, known, path)
 
     def fields(self, module: Any, known: Mapping[str, Keyword], path: str) -> dict[str, Any]:
-        refused_before = len(self.refusals)
-        data = {
+        return {
             key: self.value(value, keyword.holds, path + key)
             for key, keyword in known.items()
             if (value := getattr(module, key)) is not None
+            and (keyword.holds is not Holds.TEXT_BY_KEY or value)
         }
-        if len(self.refusals) == refused_before:
-            self.check(module, path)
-        return {key: value for key, value in data.items() if value != {}}
-
-    def check(self, module: Any, path: str) -> None:
-        """A gradient step or a stack of models can hold what the constructor would refuse."""
-        try:
-            for cls in type(module).__mro__:
-                if "__check_init__" in vars(cls):
-                    cls.__check_init__(module)  # pyright: ignore[reportAttributeAccessIssue]
-        except JaxmixError as error:
-            self.refuse(path, f"is not valid: {error}")
 
     def value(self, value: Any, holds: Holds, path: str) -> Any:
         match holds:
             case Holds.LAW:
                 return self.law(value, path)
+            case Holds.NUMBER_OR_LAW if isinstance(value, AbstractLaw):
+                return self.law(value, path, bare=False)
             case Holds.LAWS:
                 return [self.law(law, f"{path}.{index}") for index, law in enumerate(value)]
             case Holds.RULE:
                 return self.rule(value, path)
-            case Holds.NUMBERS:
-                return write_array(np.asarray(value, self.dtype))
+            case Holds.NUMBERS | Holds.NUMBER_OR_LAW:
+                return write_array(np.asarray(value, self.dtype), self.names)
             case Holds.RANGE:
                 return write_array(np.asarray(value, np.float64))
             case Holds.TEXT_BY_KEY:
@@ -125,30 +143,28 @@ class _Writer:
             case _:
                 return value
 
-    def law(self, law: Any, path: str) -> Any:
+    def law(self, law: Any, path: str, *, bare: bool = True) -> Any:
         name = next((name for name, cls in LAWS.items() if type(law) is cls), None)
         if name is None:
             return self.refuse(
                 path,
-                "is a Python callable, which a file cannot hold. Put a law from jaxmix.laws in "
-                "its place, such as a Table of its values.",
+                "A file cannot hold a Python callable. Put a law from jaxmix.laws in its place, "
+                "such as a Table of its values.",
             )
-        if path.count(".") > 2 * limits.MOST_DEPTH:
-            return self.refuse(path[:80], "nests too deeply. Add its terms in one laws.Sum.")
         known = keywords(type(law))
         data = self.fields(law, known, f"{path}.")
-        if len(data) > 1 or isinstance(only := next(iter(data.values()), {}), dict):
+        first = data.get(next(iter(known)), {})
+        if len(data) > 1 or isinstance(first, dict):
             return {name: data}
-        return only if type(law) is Constant else {name: only}
+        return first if bare and type(law) is Constant else {name: first}
 
     def rule(self, rule: Rule, path: str) -> Any:
         if not isinstance(rule.rule, str):
-            return self.refuse(
+            self.refuse(
                 path,
-                f"is the Python callable {rule.name}, which a file cannot hold. Put a rule from "
-                "jaxmix.rules in its place, and give yours again when you load the file.",
+                "A file cannot hold a Python callable. Save the model with a rule from "
+                "jaxmix.rules, and give yours as a keyword when you load it.",
             )
-        self.check(rule, path)
         data = {key: value for key, value in rule.options if value is not None}
         for key, value in rule.parameters.items():
             data[key] = self.value(value, Holds.NUMBERS, path)
