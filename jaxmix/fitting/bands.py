@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
-from jaxmix._core.errors import JaxmixError
 from jaxmix.fitting.predictor import Binding, Mode, Predictor, in_either_mode
 from jaxmix.fitting.unknowns import Unknowns
 
@@ -20,33 +19,36 @@ class Band(NamedTuple):
     stderr: Any
 
 
+def linearise(
+    predict: Callable[..., Any], args: tuple[Any, ...], unknowns: Unknowns, values: np.ndarray
+) -> tuple[Any, list[Any]]:
+    """A prediction, and the derivatives of its arrays in the solver's coordinates."""
+    binding = Binding(predict, unknowns, args, None)
+
+    def attempt(mode: Mode) -> tuple[Any, list[Any]]:
+        predictor, shapes = binding.staged(mode)
+        predicted, jacobians = _linearise(predictor, values, unknowns.slopes(values), binding.data)
+        return jax.tree.unflatten(jax.tree.structure(shapes), map(np.asarray, predicted)), jacobians
+
+    return in_either_mode(attempt, "forward", "reverse")
+
+
 def band(
-    predict: Callable[..., Any],
-    args: tuple[Any, ...],
-    unknowns: Unknowns,
-    values: np.ndarray,
+    value: Any,
+    jacobians: list[Any],
+    slopes: np.ndarray,
     root: np.ndarray | None,
     null: np.ndarray | None,
 ) -> Band:
     """Propagate the covariance `root @ root.T`; the error is infinite along `null`."""
     if root is None or null is None:
-        raise JaxmixError(
-            f"A fit of {unknowns.size} parameters by optax has no covariance. To get one, fit "
-            "again from result.model without optimizer."
-        )
-    binding, slopes = Binding(predict, unknowns, args, None), unknowns.slopes(values)
-
-    def attempt(mode: Mode) -> Any:
-        predictor, shapes = binding.staged(mode)
-        return _linearise(predictor, values, slopes, binding.data), jax.tree.structure(shapes)
-
-    (predicted, jacobians), form = in_either_mode(attempt, "forward", "reverse")
+        return Band(value, jax.tree.map(lambda part: np.full(np.shape(part), np.nan), value))
     errors = []
     for scaled in jacobians:
         jacobian = np.moveaxis(np.asarray(scaled, float), 0, -1) / slopes
         unseen = np.abs(jacobian @ null) > _CANCELLED * (np.abs(jacobian) @ np.abs(null))
         errors.append(np.where(unseen.any(-1), np.inf, np.linalg.norm(jacobian @ root, axis=-1)))
-    return Band(*(jax.tree.unflatten(form, sets) for sets in (map(np.asarray, predicted), errors)))
+    return Band(value, jax.tree.unflatten(jax.tree.structure(value), errors))
 
 
 _linearise = jax.jit(Predictor.linearise)

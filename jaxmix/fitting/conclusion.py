@@ -37,6 +37,7 @@ def conclude(problem: Problem, outcome: Outcome) -> FitResult | FitBatch:
 
     before, after = outcome.point.cost[own], point.cost[own]
     to_final = np.divide(after, before, out=np.ones_like(after), where=before * after > 0)[:, None]
+    measurements = _measurements(problem, point)
     findings = Findings(
         values=values,
         root=root,
@@ -49,13 +50,12 @@ def conclude(problem: Problem, outcome: Outcome) -> FitResult | FitBatch:
         count=data.count,
         history=outcome.history * to_final,
         start_costs=outcome.start_costs * to_final,
-        **_measurements(problem, point),
+        **measurements,
     )
     about = unknowns, data.structure, data.estimated, problem.loss
     if data.fits is None:
-        own_axes = {name: getattr(findings, name) for name in ("observed", "predicted", "sigma")}
-        single = findings._replace(**dict.fromkeys(own_axes))
-        return FitResult(single.of_fit(0)._replace(**own_axes), *about)
+        single = findings._replace(**dict.fromkeys(measurements)).of_fit(0)
+        return FitResult(single._replace(**measurements), *about)
     return FitBatch(findings, *about)
 
 
@@ -73,4 +73,8 @@ def _measurements(problem: Problem, point: Point) -> dict[str, list[Any]]:
         found["observed"].append(xp.array(measured.observed))
         found["predicted"].append(xp.asarray(predicted)[first])
         found["sigma"].append(sigma.reshape(())[()] if sigma.size == 1 and not data.fits else sigma)
+    found["jacobians"] = [
+        (jacobian if is_spread(jacobian) else np.asarray(jacobian))[first]
+        for jacobian in point.jacobians or ()
+    ]
     return found

@@ -27,7 +27,8 @@ class Point(NamedTuple):
     # For each data set, the R of the weighted [J z] = QR, which is all that a solver needs of it.
     triangles: np.ndarray | None
     prior_rows: np.ndarray | None
-    predicted: list[Array]  # with `Problem.batch` as their leading axes
+    predicted: list[Array]  # these two have `Problem.batch` as their leading axes
+    jacobians: list[Array] | None
 
     def system(self) -> np.ndarray:
         """[J z] of all data sets and priors together, reduced to a square."""
@@ -72,7 +73,7 @@ class Problem:
         values = unknowns.values(x)
         slopes = unknowns.slopes(values)
         with np.errstate(over="ignore", invalid="ignore"):
-            predicted, costs, triangles = _evaluate(
+            predicted, jacobians, costs, triangles = _evaluate(
                 self.predictor,
                 self.binding.data,
                 self.observations.sets,
@@ -90,7 +91,9 @@ class Problem:
             if unknowns.prior_weight.any():
                 diagonal = (slopes * unknowns.prior_weight)[..., None] * np.eye(unknowns.size)
                 prior_rows = np.concatenate([diagonal, pulls[..., None]], -1)
-        self._last = Point(x, noise, costs, cost, sizes, triangles, prior_rows, predicted)
+        self._last = Point(
+            x, noise, costs, cost, sizes, triangles, prior_rows, predicted, jacobians
+        )
         return self._last
 
     def _drop_rounding(self, jacobians: np.ndarray, x: np.ndarray, sizes: np.ndarray) -> np.ndarray:
@@ -194,7 +197,7 @@ def _evaluate(predictor: Any, *arrays: Any, loss: str, batched: tuple[bool, bool
                 jacobian = jnp.where(weight[None] > 0, jacobians[index], 0) * weight[None]
                 columns = jnp.concatenate([jacobian, z[None]]) * jnp.sqrt(emphasis)[None]
                 triangles.append(_triangle(columns))
-        return predicted, jnp.stack(costs), jnp.stack(triangles) if triangles else None
+        return predicted, jacobians, jnp.stack(costs), jnp.stack(triangles) if triangles else None
 
     return _over_runs(one_run, *batched)(*arrays)
 

@@ -11,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxmix.fitting import report
-from jaxmix.fitting.bands import Band, band
+from jaxmix.fitting.bands import Band, band, linearise
 from jaxmix.fitting.status import CONVERGED, REASONS, Status
 from jaxmix.fitting.unknowns import Unknowns
 
@@ -33,6 +33,7 @@ class Findings(NamedTuple):
     observed: Any
     predicted: Any
     sigma: Any
+    jacobians: Any  # of the predictions, in solver coordinates
 
     def of_fit(self, index: int) -> "Findings":
         return jax.tree.map(lambda array: array[index], self)
@@ -203,14 +204,19 @@ class FitResult(_AbstractResult):
         """Changes of the parameters, by path, that together leave the prediction as it is."""
         return report.combinations(self._findings.null, self._findings.values, self._unknowns)
 
-    def band(self, predict: Callable[..., Any], *args: Any) -> Band:
+    def band(self, predict: Callable[..., Any] | None = None, *args: Any) -> Band:
         """Any `predict(model, *args)` of the fitted model, with its linearised standard error.
 
-        The error is finite wherever the data determine the prediction, even if they do not
-        determine each parameter. It leaves out the noise of a new measurement.
+        By default it is the prediction that was fitted. The error is finite wherever the data
+        determine the prediction, even if they do not determine each parameter. It leaves out the
+        noise of a new measurement.
         """
         found = self._findings
-        return band(predict, args, self._unknowns, found.values, found.root, found.null)
+        if predict is None:
+            value, jacobians = self.predicted, found.jacobians
+        else:
+            value, jacobians = linearise(predict, args, self._unknowns, found.values)
+        return band(value, jacobians, self._unknowns.slopes(found.values), found.root, found.null)
 
     def summary(self) -> str:
         """The values with their errors, the goodness of fit, and anything to beware of."""

@@ -14,6 +14,7 @@ from jaxmix.fitting.status import CONVERGED, Status
 _QUIET_SECONDS = 2.0
 _SETTLED = 0.01  # the change in an estimated noise that is not worth another round
 _MOST_ROUNDS = 30
+_NUDGE = 0.25
 
 
 class Outcome(NamedTuple):
@@ -50,6 +51,9 @@ def search(
                     if np.all(solver.status != Status.RUNNING):
                         continue
                     finished = False
+            if finished and (lower := _off_ridge(problem, x, cost, weights)) is not None:
+                solver.restart(lower)
+                finished = False
             if finished or len(history) > steps:
                 break
             solver.step()
@@ -69,6 +73,26 @@ def search(
     best = _best(problem, cost)
     point = problem.at(x[best].repeat(problem.starts, 0), weights)
     return Outcome(point, status[best], np.stack(history, -1), cost.reshape(len(best), -1))
+
+
+def _off_ridge(
+    problem: Problem, x: np.ndarray, cost: np.ndarray, weights: np.ndarray
+) -> Point | None:
+    """A lower point beside one where a derivative is zero, if there is one.
+
+    A default is often such a place, as a sphere is for a shape parameter.
+    """
+    point, unknowns = problem.at(x, weights), problem.unknowns
+    if point.triangles is None or not (flat := ~point.triangles[..., :-1].any((1, 2))).any():
+        return None
+    magnitudes = unknowns.magnitudes(x)
+    nudge = _NUDGE * flat * np.where(np.isfinite(magnitudes), magnitudes, 1)
+    lowest, least = x, cost * (1 - problem.eps**0.5) - (problem.eps**0.5 * point.sizes.sum(-1)) ** 2
+    for sign in (-1, 1):
+        beside = problem.at(np.clip(x + sign * nudge, unknowns.x_lower, unknowns.x_upper), weights)
+        lowest = np.where((beside.cost < least)[:, None], beside.x, lowest)
+        least = np.fmin(beside.cost, least)
+    return None if np.array_equal(lowest, x) else problem.at(lowest, weights)
 
 
 def _best(problem: Problem, cost: np.ndarray) -> np.ndarray:
