@@ -20,6 +20,7 @@ from jaxmix.correlations.mixtures import (
     wilke_mixture_viscosity,
     winterfeld_scriven_davis,
 )
+from jaxmix.correlations.peneloux import peneloux_shift, translated_molar_volume
 from jaxmix.correlations.transport import (
     brock_bird_surface_tension,
     chung_thermal_conductivity_gas,
@@ -42,8 +43,10 @@ __all__ = [
     "fuller_diffusivity",
     "grunberg_nissan_viscosity",
     "letsou_stiel_viscosity",
+    "peneloux_shift",
     "rackett_volume",
     "sato_riedel_thermal_conductivity",
+    "translated_molar_volume",
     "tyn_calus_vb",
     "wassiljewa_mixture",
     "wilke_chang_diffusivity",

@@ -44,7 +44,7 @@ def elementwise(formula: Callable[_P, Array]) -> Callable[_P, Array]:
         bound = signature.bind(*args, **kwargs)
         bound.apply_defaults()
         given = {name: as_input(value, name) for name, value in bound.arguments.items()}
-        _check(formula.__name__, given)
+        _check(formula.__name__.lstrip("_"), given)
         return compiled(given)
 
     return checked

@@ -17,6 +17,8 @@ from jaxmix.laws.nasa import Nasa7, Nasa9
 from jaxmix.laws.pieces import Clamped, Piecewise
 from jaxmix.laws.radiative import Radiative
 from jaxmix.laws.table import Table
+from jaxmix.laws.transport_fit import TransportFit
+from jaxmix.laws.trc import Trc
 
 __all__ = [
     "AbstractLaw",
@@ -49,5 +51,7 @@ __all__ = [
     "Sum",
     "Sutherland",
     "Table",
+    "TransportFit",
+    "Trc",
     "Vogel",
 ]

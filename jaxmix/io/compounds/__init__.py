@@ -1,0 +1,1 @@
+"""Liquids and gases from the constants and fits in the `chemicals` package."""
