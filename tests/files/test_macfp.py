@@ -222,13 +222,29 @@ def test_an_unsettled_form_is_refused_by_name(entry, message, load):
         (json.dumps(RICH).replace('"Wood": 400', '"Wod": 400'), "Did you mean 'Wood'"),
         (json.dumps(RICH).replace("[null, null, 60]", "[60]"), "1 values for 3 components"),
         (json.dumps(RICH).replace("[null, null, 60]", "null"), r"Molar Mass .* of Tar"),
+        (json.dumps(RICH).replace("4.3", "1e308"), "must be finite"),
         ("[1]", "one JSON object"),
+        ("\n", "is empty"),
     ],
     ids=lambda text: text[:30],
 )
 def test_a_faulty_set(text, message, load):
     with pytest.raises(jm.JaxmixError, match=message):
         load(text, **CHOICES)
+
+
+@pytest.mark.parametrize(
+    ("composition", "count"),
+    [
+        ({}, 1),
+        ({"Number of Components": 4}, 4),
+        ({"Initial Mass Fraction": [0.4, 0.6]}, 2),
+        ({"Initial Components": [1, 2], "Final Components": [3]}, 3),
+    ],
+)
+def test_unnamed_components_are_numbered(composition, count, load):
+    material = load(json.dumps(json.loads(plain()) | {"Composition": composition}))
+    assert material.names == tuple(f"component_{n + 1}" for n in range(count))
 
 
 def test_kinetics_alone_is_missing_data(load):

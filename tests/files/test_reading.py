@@ -89,6 +89,7 @@ def test_a_name_is_text_whatever_it_looks_like(name, tmp_path):
         ("parallel", "carman_kozeny", 3, "length_scale"),
         ("parallel", "{weighted: {beta: 2}}", 3, "must be in [0, 1]"),
         ("conductivity_rule: parallel", "gas_transfer_rule: bruggeman", 3, "cannot serve"),
+        ("0.1\n", "1e300\nprecision: float32\n", 8, "finite"),
         ("format_version: 1\n", "", 1, "`format_version: 1`"),
         ("format_version: 1", "format_version: one", 2, "must be 1"),
         ("format_version: 1", "new_key: 3\nformat_version: 2", 3, "newer than this jaxmix"),

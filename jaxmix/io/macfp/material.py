@@ -5,6 +5,8 @@ import reprlib
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from jaxmix._core.composition import check_names
 from jaxmix._core.errors import JaxmixError, MissingDataError, check_choice, listing, unknown_name
 from jaxmix.io.macfp import absorption
@@ -38,6 +40,7 @@ _GAS_NEEDS = ("molar_mass", "heat_capacity", "conductivity")
 _MIXED = ("conductivity", "gas_transfer", "permeability")
 
 
+@np.errstate(over="ignore")  # the laws refuse what overflows
 def read_material(
     text: str,
     source: object,

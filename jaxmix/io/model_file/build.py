@@ -90,8 +90,7 @@ class Builder:
 
     def numbers(self, node: Node, label: str, *, pairs: bool = False) -> np.ndarray:
         array = read_array(node, label, self.names if pairs else ())
-        with np.errstate(over="ignore"):  # the constructor refuses what overflows
-            return array.astype(self.precision, copy=False)
+        return array.astype(self.precision, copy=False)
 
     def law(self, node: Node, label: str) -> Any:
         if node.as_number() is not None:

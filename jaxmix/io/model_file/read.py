@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from jaxmix._core.errors import JaxmixError
 from jaxmix.io.model_file.build import Builder, blamed
 from jaxmix.io.model_file.nodes import LocatedError, Node
@@ -23,6 +25,7 @@ def is_model_file(text: str) -> bool:
     return False
 
 
+@np.errstate(over="ignore")  # the constructors refuse what overflows
 def read_model(text: str, source: object, expected: str | None, options: Mapping[str, Any]) -> Any:
     """The model in a file.
 
