@@ -47,7 +47,7 @@ def conclude(problem: Problem, outcome: Outcome) -> FitResult | FitBatch:
         status=status,
         chi_squared=point.costs[own].sum(-1),
         freedoms=np.where(np.isinf(factor[own]).all(-1), 0, freedoms),
-        count=data.count,
+        measured=data.count,
         history=outcome.history * to_final,
         start_costs=outcome.start_costs * to_final,
         **measurements,

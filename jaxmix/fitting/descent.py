@@ -35,7 +35,7 @@ class Descent:
         import optax
 
         self._problem, self._tolerance = problem, tolerance
-        self._optimizer = optax.with_extra_args_support(optimizer)
+        self._optimizer: Any = optax.with_extra_args_support(optimizer)
         self._state: _State | None = None
         self._program: Any = None
         self._steps = 0

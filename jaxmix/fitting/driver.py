@@ -127,7 +127,7 @@ def _check_options(optimizer: Any, starts: Any, max_steps: Any, tolerance: Any) 
     for name, value, least in (("starts", starts, 1), ("max_steps", max_steps or 0, 0)):
         if not isinstance(value, numbers.Integral) or value < least:
             raise JaxmixError(f"{name} must be a whole number, at least {least}; got {value!r}.")
-    if tolerance is not None and not (isinstance(tolerance, numbers.Real) and tolerance > 0):
+    if tolerance is not None and not (isinstance(tolerance, numbers.Real) and float(tolerance) > 0):
         raise JaxmixError(f"tolerance must be a positive number, got {tolerance!r}.")
 
 

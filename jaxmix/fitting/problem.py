@@ -36,7 +36,7 @@ class Point(NamedTuple):
         if self.triangles.shape[1] == 1 and self.prior_rows is None:
             return self.triangles[:, 0]
         rows = [*self.triangles.swapaxes(0, 1), *[self.prior_rows] * (self.prior_rows is not None)]
-        return np.linalg.qr(np.concatenate(rows, 1), mode="r")
+        return np.asarray(np.linalg.qr(np.concatenate(rows, 1), mode="r"))
 
 
 class Problem:
@@ -55,7 +55,7 @@ class Problem:
         self.predictor, shapes = binding.staged(mode)
         self.observations = observe(shapes)
         fits = self.observations.fits
-        self.batch = (fits,) * (fits is not None) + (starts,) * (starts > 1)
+        self.batch = ((fits,) if fits else ()) + (starts,) * (starts > 1)
         self.count = self.observations.count.repeat(starts, 0)
         self.magnitude = self.observations.magnitude.repeat(starts, 0)
         leaves = (float(jnp.finfo(leaf.dtype).eps) for leaf in binding.originals)

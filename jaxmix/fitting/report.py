@@ -44,7 +44,7 @@ def summary(result: FitResult) -> str:
     steps = len(result.history) - 1
     verdict = "Converged" if result.converged else "NOT CONVERGED"
     lines = [f"{verdict} after {steps} step{'s' * (steps != 1)}: {result.reason}.", ""]
-    rows = [("parameter", "value", "stderr", "")]
+    rows: list[tuple[str, ...]] = [("parameter", "value", "stderr", "")]
     for name, i in list(unknowns.entries.items())[:_MOST_ROWS]:
         side = np.abs(found.values[i] - [unknowns.lower[i], unknowns.upper[i]]).argmin()
         remarks = {
@@ -68,7 +68,7 @@ def batch_summary(batch: FitBatch) -> str:
     for status, count in collections.Counter(found.status[~batch.converged].tolist()).items():
         which = listing(np.flatnonzero(found.status == status))
         lines.append(f"{count} did not ({which}): {REASONS[Status(status)]}.")
-    rows = [("parameter", "least", "median", "most", "")]
+    rows: list[tuple[str, ...]] = [("parameter", "least", "median", "most", "")]
     for name, i in list(batch._unknowns.entries.items())[:_MOST_ROWS]:
         flags = {"undetermined": found.undetermined[:, i], "on a bound": found.on_bound[:, i]}
         remarks = [f"{what} in {flag.sum()}" for what, flag in flags.items() if flag.any()]
@@ -77,7 +77,7 @@ def batch_summary(batch: FitBatch) -> str:
     return "\n".join([*lines, "", *_table(rows)])
 
 
-def _table(rows: list) -> list[str]:
+def _table(rows: list[tuple[str, ...]]) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [
         "  ".join([name.ljust(widths[0]), *map(str.rjust, numbers, widths[1:]), remark]).rstrip()
@@ -90,7 +90,7 @@ def _goodness(result: FitResult) -> Iterator[str]:
     sets = zip(
         jax.tree_util.tree_leaves_with_path(result.rms),
         jax.tree.leaves(result.r_squared),
-        found.count,
+        found.measured,
         found.sigma,
         result._estimated,
         strict=True,

@@ -27,7 +27,7 @@ class Findings(NamedTuple):
     status: np.ndarray
     chi_squared: np.ndarray
     freedoms: np.ndarray
-    count: np.ndarray
+    measured: np.ndarray  # how many there are in each data set
     history: np.ndarray
     start_costs: np.ndarray
     observed: Any

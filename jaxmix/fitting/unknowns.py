@@ -57,7 +57,7 @@ class Unknowns:
         """The unknown at each place."""
         return [self.owners[place] for place in places]
 
-    def name(self, unknown: int) -> str:
+    def name(self, unknown: int | np.integer) -> str:
         """Its path, or the paths that are tied in it."""
         return " = ".join(name for name, owner in self.entries.items() if owner == unknown)
 

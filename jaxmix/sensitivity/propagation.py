@@ -82,7 +82,7 @@ def propagate(
         covariance, paths = covariance.covariance, covariance.names
     elif isinstance(covariance, Mapping):
         paths = list(covariance)
-    elif paths is None:
+    if paths is None:
         raise JaxmixError("Say which parameters the covariance matrix is over, with paths=[...].")
     response = Response(model, predict, paths, args)
     deviations, mixing = _factorise(response, covariance)
