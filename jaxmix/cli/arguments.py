@@ -3,6 +3,7 @@
 import argparse
 import difflib
 import importlib.metadata
+import os
 import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
@@ -58,8 +59,10 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     def command(
         name: str, module: str, summary: str, examples: str = ""
     ) -> argparse.ArgumentParser:
+        table = {"eval": "[CELLS] ", "fit": "DATA --free PATH ... "}.get(name, "")
+        usage = f"jaxmix {name} MODEL {table}[options]"
         own = commands.add_parser(
-            name, help=summary, description=f"{summary.capitalize()}.", epilog=examples
+            name, help=summary, usage=usage, description=f"{summary.capitalize()}.", epilog=examples
         )
         own.set_defaults(module=module)
         own.add_argument("model", metavar="MODEL", help=_MODEL)
@@ -69,15 +72,35 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     _fit_options(command("fit", "fit", "fit a model's parameters to measurements", _FIT_EXAMPLES))
     _model_options(command("show", "show", "list a model's inputs, properties and parameters"))
     if argv and argv[0] in commands.choices:  # so that the table may also follow an option
-        return commands.choices[argv[0]].parse_intermixed_args(argv[1:])
+        return _with_table(commands.choices[argv[0]].parse_intermixed_args(argv[1:]))
     return parser.parse_args(argv or ["--help"])
+
+
+def _with_table(arguments: argparse.Namespace) -> argparse.Namespace:
+    """In `eval pine -p density cells.csv`, argparse takes the file for one more property."""
+    if arguments.module == "evaluate" and arguments.table is None:
+        for words in vars(arguments).values():
+            if (
+                isinstance(words, list)
+                and words
+                and (words[-1] == "-" or os.path.isfile(words[-1]))
+            ):
+                arguments.table = words.pop()
+                break
+    return arguments
 
 
 def _eval_options(parser: argparse.ArgumentParser) -> None:
     cells = "a table with a row for each cell; - reads standard input"
     parser.add_argument("table", metavar="CELLS", nargs="?", help=cells)
     add = parser.add_argument_group("results").add_argument
-    add("-p", "--properties", metavar="NAME", **_MANY, help="or all; by default the main ones")
+    add(
+        "-p",
+        "--properties",
+        metavar="NAME",
+        **_MANY,
+        help="which to write, or all; by default the main ones",
+    )
     add(
         "--jacobian",
         metavar="NAME",
@@ -137,6 +160,7 @@ def _cell_options(parser: argparse.ArgumentParser) -> Any:
     add("--root", choices=("stable", "vapor", "liquid"), help="which root of a cubic equation")
     add("--column", metavar="NAME=HEADING", **_MANY, help="what a column holds, as conductivity=k")
     add("--ignore", metavar="COLUMN", **_MANY, help="columns to leave out")
+    add("--ignore-unknown", action="store_true", help="leave out every column that is not known")
     add("--missing", metavar="TEXT", **_MANY, help="more spellings of a missing value, as n/a")
     add("--decimal", choices=(".", ","), metavar="MARK", help=". or , if 1,234 is ambiguous")
     add("--sheet", metavar="NAME", help="the sheet of an .xlsx workbook")

@@ -35,7 +35,10 @@ def run(arguments: argparse.Namespace) -> int:
         columns = []
         for name, column in sources.named_columns(arguments, stream, vocabulary):
             with sources.about(stream, column):
-                columns.append((vocabulary.find(name, "column", _UNKNOWN_COLUMN), column))
+                if vocabulary.get(name) or not arguments.ignore_unknown:
+                    columns.append((vocabulary.find(name, "column", _UNKNOWN_COLUMN), column))
+                else:
+                    sources.drop(stream, column)
         cells = Cells(model, arguments, vocabulary, columns)
         results = Results(at(model, **cells.trial()), list(cells.sources), arguments)
         size = max(1, _NUMBERS_IN_A_BLOCK // (results.width + (stream.width if stream else 0)))

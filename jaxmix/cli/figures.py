@@ -11,18 +11,20 @@ from typing import Any
 
 import numpy as np
 
+from jaxmix import plot
 from jaxmix._core.display import Column
 from jaxmix._core.errors import JaxmixError, check_choice, require
 from jaxmix.cli.messages import warn
+from jaxmix.fitting import FitResult
 from jaxmix.io.atomic import replacing
 from jaxmix.io.tables.table import find_column
+from jaxmix.plot.axes import label, literal
 
 _FORMATS = (".png", ".svg", ".pdf")
 _MOST_POINTS, _MOST_VALUES = 4000, 1 << 21
 _MOST_PANELS, _MOST_LINES = 24, 8
 _PANEL_INCHES = 3.9, 2.9
 _COMPONENT = re.compile(r"\..*?(?=\)/d\(|\)?$)")  # .char in xi.char, or in d(k)/d(xi.char)
-_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹", "^")
 
 
 class Sample:
@@ -38,7 +40,7 @@ class Sample:
         """Take what is needed of the next block."""
         new = [column for column in given if column.values.dtype.kind == "f"] + list(found)
         if against is not None:
-            find_column(against, [column.name for column in new], {})
+            named(new, against)
         rows = self._seen + np.arange(len(new[0].values))
         self._seen += len(rows)
         old = {column.name: column.values for column in self.given + self.found}
@@ -62,10 +64,10 @@ def check_request(arguments: argparse.Namespace) -> None:
 
 def draw_sample(sample: Sample, arguments: argparse.Namespace, prefer: str | None) -> None:
     """A panel for each property and derivative, with a line for each of its components."""
-    everything = sample.given + sample.found
-    x = abscissa(
-        everything if arguments.against else sample.given, arguments.against or prefer, sample.rows
-    )
+    if name := arguments.against or prefer:
+        x = named(sample.given + sample.found, name)
+    else:
+        x = next(iter(varying(sample.given)), Column("cell", "", sample.rows + 1.0))
     panels = defaultdict(list)
     for column in sample.found:
         if column.name != x.name:
@@ -80,8 +82,10 @@ def draw_sample(sample: Sample, arguments: argparse.Namespace, prefer: str | Non
     for axes, (name, columns) in zip(grid.flat, panels.items(), strict=False):
         largest = sorted(columns, key=_magnitude, reverse=True)[:_MOST_LINES]
         for column in (column for column in columns if any(column is one for one in largest)):
-            label = ", ".join(part[1:] for part in _COMPONENT.findall(column.name))
-            _curve(axes, x.values, column.values, label=_literal(label))
+            parts = ", ".join(part[1:] for part in _COMPONENT.findall(column.name))
+            _curve(
+                axes, x.values, column.values, label=f" {literal(parts)}"
+            )  # a leading _ hides one
         if columns[0].name != name:
             title = (
                 f"largest {_MOST_LINES} of {len(columns)}" if len(columns) > _MOST_LINES else None
@@ -99,43 +103,33 @@ def draw_sample(sample: Sample, arguments: argparse.Namespace, prefer: str | Non
     _save(figure, arguments.plot)
 
 
-def draw_fit(
-    x: Column, sets: Sequence[tuple[Column, np.ndarray, np.ndarray]], arguments: argparse.Namespace
-) -> None:
-    """Each measured column with its sigma and its fitted values, above its residuals."""
-    sets = sets[:_MOST_LINES]
-    figure, grid = _figure(2, len(sets), arguments.model, height_ratios=(2, 1), sharex="col")
-    for (top, bottom), (measured, fitted, sigma) in zip(grid.T, sets, strict=True):
-        style = {"fmt": "o", "markersize": 3, "color": "C0", "elinewidth": 0.7}
-        top.errorbar(x.values, measured.values, sigma, label="measured", **style)
-        order = np.argsort(x.values, kind="stable")
-        _curve(
-            top, x.values[order], fitted[order], label="fitted", color="C1", marker="x", zorder=3
-        )
-        top.set_ylabel(_label(measured))
-        top.legend(fontsize="small")
-        bottom.errorbar(x.values, measured.values - fitted, sigma, **style)
-        bottom.axhline(0, color="C1", linewidth=1)
-        bottom.set(xlabel=_label(x), ylabel="measured − fitted")
+def draw_fit(result: FitResult, x: Column, arguments: argparse.Namespace) -> None:
+    """Each measured property with its fit, above the residuals."""
+    names = list(result.observed)[:_MOST_LINES]
+    figure, grid = _figure(2, len(names), arguments.model, height_ratios=(2, 1), sharex="col")
+    for (top, bottom), name in zip(grid.T, names, strict=True):
+        plot.fit(result, x.values, name=name, xlabel=x.name, ax=(top, bottom))
     _save(figure, arguments.plot)
 
 
-def abscissa(columns: Sequence[Column], name: str | None, rows: np.ndarray) -> Column:
-    """The named column; or else the first that varies, or the number of the cell."""
+def varying(columns: Sequence[Column]) -> list[Column]:
+    """The columns that have more than one value."""
+    return [c for c in columns if len(np.unique(c.values[np.isfinite(c.values)])) > 1]
+
+
+def named(columns: Sequence[Column], name: str) -> Column:
+    """The column that --against names."""
     by_name = {column.name: column for column in columns}
-    if name is not None:
-        return by_name[find_column(name, by_name, {})]
-    varying = (c for c in columns if len(np.unique(c.values[np.isfinite(c.values)])) > 1)
-    return next(varying, Column("cell", "", rows + 1.0))
+    return by_name[find_column(name, by_name, {})]
 
 
-def _curve(axes: Any, x: np.ndarray, y: np.ndarray, marker: str = "o", **style: Any) -> None:
+def _curve(axes: Any, x: np.ndarray, y: np.ndarray, **style: Any) -> None:
     """Lines where x runs in sweeps, and points where it is scattered."""
     steps = np.diff(x)
     restarts = np.flatnonzero(~(steps * np.sign(np.nansum(np.sign(steps))) > 0)) + 1
     y = np.where(np.isfinite(y), y, np.nan)
     if len(x) < 4 * (len(restarts) + 1):
-        axes.plot(x, y, marker, markersize=4 if len(x) < 200 else 1, **style)
+        axes.plot(x, y, "o", markersize=4 if len(x) < 200 else 1, **style)
     else:
         axes.plot(
             np.insert(x, restarts, np.nan),
@@ -148,7 +142,7 @@ def _curve(axes: Any, x: np.ndarray, y: np.ndarray, marker: str = "o", **style: 
 def _figure(rows: int, across: int, title: str, **options: Any) -> tuple[Any, np.ndarray]:
     size = max(5.0, _PANEL_INCHES[0] * across), _PANEL_INCHES[1] * rows + 0.4
     figure = require("matplotlib.figure", extra="plot").Figure(size, layout="constrained")
-    figure.suptitle(_literal(Path(title).name))
+    figure.suptitle(literal(Path(title).name))
     grid = figure.subplots(rows, across, squeeze=False, **options)
     for axes in itertools.chain(*grid):
         axes.grid(alpha=0.3)
@@ -166,10 +160,4 @@ def _magnitude(column: Column) -> float:
 
 
 def _label(column: Column) -> str:
-    unit = re.sub(r"\^\d+", lambda power: power[0].translate(_SUPERSCRIPTS), column.unit)
-    return _literal(column.name + (f" [{unit.replace('*', '·')}]" if unit.strip("-") else ""))
-
-
-def _literal(text: str) -> str:
-    """Text that matplotlib neither reads as mathematics nor hides from a legend."""
-    return re.sub(r"^_", " _", text.replace("$", r"\$"))
+    return label(column.name, column.unit) if column.unit else literal(column.name)

@@ -7,13 +7,12 @@ import numpy as np
 
 from jaxmix._core.display import Column
 from jaxmix._core.errors import JaxmixError
-from jaxmix._core.state import AbstractState
 from jaxmix.cli import figures, measurements, models, output
 from jaxmix.cli.blocks import Tally
 from jaxmix.cli.measurements import Measurements
 from jaxmix.cli.messages import warn
 from jaxmix.cli.values import number, pair
-from jaxmix.fitting import FitResult, fit
+from jaxmix.fitting import fit
 from jaxmix.io.models import save
 
 _NOT_CONVERGED = 3
@@ -29,8 +28,7 @@ def run(arguments: argparse.Namespace) -> int:
     model = models.load(arguments)
     at = models.state_maker(model, arguments.root)
     data = measurements.read(model, arguments)
-    start = at(model, **data.inputs)
-    x = _abscissa(start, data, arguments.against)
+    x = _abscissa(data, arguments.against)
 
     def predict(model: Any, inputs: dict[str, Any]) -> dict[str, Any]:
         values = at(model, **inputs).get(*dict.fromkeys(f.quantity for f in data.fields.values()))
@@ -57,7 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
     tally.add(data.block, at(result.model, **data.inputs).check())
     tally.warn()
     if arguments.plot:
-        _plot(result, x, start, data, arguments)
+        figures.draw_fit(result, x, arguments)
     if not result.converged:
         warn(f"The fit did not converge: {result.reason}.")
     return 0 if result.converged else _NOT_CONVERGED
@@ -113,29 +111,16 @@ def _check_start(predicted: dict[str, Any], data: Measurements) -> None:
             )
 
 
-def _abscissa(state: AbstractState, data: Measurements, against: str | None) -> Column:
+def _abscissa(data: Measurements, against: str | None) -> Column:
+    """The input that varies. Where several do, no curve joins the points, so it is the row."""
     inputs = [
-        Column(
-            data.vocabulary.name(f), state.units[f.quantity], data.inputs[f.quantity][:, *f.entry]
-        )
+        Column(data.vocabulary.name(f), "", data.inputs[f.quantity][:, *f.entry])
         for f in data.block.values
     ]
-    return figures.abscissa(inputs, against, np.arange(len(data.block)))
-
-
-def _plot(
-    result: FitResult,
-    x: Column,
-    state: AbstractState,
-    data: Measurements,
-    arguments: argparse.Namespace,
-) -> None:
-    sets = [
-        (
-            Column(name, state.units[field.quantity], data.observed[name]),
-            np.asarray(result.predicted[name]),
-            np.broadcast_to(result.sigma[name], x.values.shape),
-        )
-        for name, field in data.fields.items()
-    ]
-    figures.draw_fit(x, sets, arguments)
+    if against is not None:
+        return figures.named(inputs, against)
+    varying = figures.varying(inputs)
+    is_binary = len(varying) == 2 and all("." in column.name for column in varying)
+    if len(varying) == 1 or is_binary:
+        return varying[0]
+    return Column("row", "", np.asarray(data.block.rows, float))

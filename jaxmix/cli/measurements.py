@@ -48,8 +48,10 @@ def read(model: Any, arguments: argparse.Namespace) -> Measurements:
                 marked = None if vocabulary.get(name) else _SIGMA.fullmatch(name)
                 if marked and (field := vocabulary.get(marked[1] or marked[2])):
                     _add(sigmas, field, column)
-                else:
+                elif vocabulary.get(name) or not arguments.ignore_unknown:
                     columns.append((vocabulary.find(name, "column", _UNKNOWN_COLUMN), column))
+                else:
+                    sources.drop(stream, column)
         inputs = _inputs(model, [field for field, _ in columns], arguments, vocabulary)
         cells = Cells(model, arguments, vocabulary, [c for c in columns if c[0].quantity in inputs])
         measured: dict[Field, Column] = {}

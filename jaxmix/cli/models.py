@@ -4,6 +4,7 @@ import argparse
 import functools
 import inspect
 import os
+import re
 import typing
 from collections.abc import Callable
 from typing import Any
@@ -74,12 +75,9 @@ def _from_file(path: str, options: dict[str, Any]) -> Any:
     try:
         return load_model(path, **options)
     except JaxmixError as error:  # whose advice is for Python
-        message = str(error)
-        for key in (*_AS_TYPED, "heat_flux", *(f"{purpose}_rule" for purpose in RULES)):
-            message = message.replace(f" {key}= ", f" {_flag(key)} ").replace(
-                f" {key}=", f" {_flag(key)} "
-            )
-        raise JaxmixError(message.replace(" .", ".").replace(" ,", ",")) from None
+        keywords = "|".join([*_AS_TYPED, "heat_flux", *(f"{purpose}_rule" for purpose in RULES)])
+        message = re.sub(rf"\b({keywords})=", lambda found: f"{_flag(found[1])}=", str(error))
+        raise JaxmixError(re.sub(r"(--[a-z-]+)=(?=[\s.,;]|$)", r"\1", message)) from None
 
 
 def _rule(text: str, option: str) -> Rule | str:

@@ -8,6 +8,7 @@ from jaxmix._core.errors import JaxmixError
 from jaxmix.cli.fields import Vocabulary
 from jaxmix.io.tables.columns import ROW_LABELS, Column
 from jaxmix.io.tables.reader import TableStream, open_table
+from jaxmix.io.tables.table import matches
 
 
 def table_path(arguments: argparse.Namespace) -> str | None:
@@ -44,8 +45,16 @@ def named_columns(
             raise JaxmixError(f"--column takes NAME=HEADING, as in conductivity=k; got {text!r}.")
         renamed[stream.column(heading).name] = name
     kept = [stream.column(name) for name in arguments.keep]
+    for column in kept:
+        column.is_label = not matches(arguments.against or "", [column.name])
     named = [(renamed.get(c.name, c.name), c) for c in stream.columns if c not in kept]
     return [(name, c) for name, c in named if name != ROW_LABELS or vocabulary.get(name)]
+
+
+def drop(stream: TableStream | None, column: Column) -> None:
+    """Leave a column unread, so that nothing in it can be an error."""
+    assert stream is not None
+    stream.columns.remove(column)
 
 
 @contextlib.contextmanager

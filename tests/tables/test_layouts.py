@@ -29,6 +29,7 @@ SAVED = {
     "title that is a year": "2024\n" + CLEAN,
     "title over semicolons": "Air, dry\n" + CLEAN.replace(",", ";").replace(".", ","),
     "notes with numbers": "Operator,A\nMass,5.2\nRate,10\n\n" + CLEAN,
+    "a note that starts with a number": "10,K/min\n" + CLEAN,
     "comments": '# a, b\n! 1,2\n% 3" disc,"x\n'
     + CLEAN.replace("100.5", "#50,1\n100.5")
     + "# end\n",
@@ -158,6 +159,7 @@ def test_columns_of_text(read):
     assert table.rows.tolist() == [2, 3, 4]
     assert read("id,x\n007,1\n7b,2\n", text=["id"])["id"].tolist() == ["007", "7b"]
     assert read("id,x\n#1,1\n#2,2\n")["x"].tolist() == [1, 2]
+    assert read("#,T\n1,300\n") == {"#": [1], "T": [300]}
     assert read(",T\n0,300\n") == {"index": [0], "T": [300]}
 
 

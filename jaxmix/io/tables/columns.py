@@ -34,6 +34,7 @@ class Column:
     expected: str | None  # a unit of the dimension that it must have
     is_text: bool | None = None
     is_difference: bool = False
+    is_label: bool = False  # only copied, so 007 and 7b may stay as they are
 
     @property
     def name(self) -> str:
@@ -86,7 +87,9 @@ class Column:
 
     def _settle(self, cells: Sequence[str]) -> None:
         filled = [cell for cell in cells if not self.notation.is_missing(cell)]
-        if filled:
+        if filled and self.is_label and self.heading.unit is None:
+            self.is_text = not all(map(looks_like_number, filled)) or "," not in "".join(filled)
+        elif filled:
             written = self.heading.unit or ""
             measured = self.expected or (is_unit(written) and parse_unit(written).si != "-")
             self.is_text = not measured and not any(map(looks_like_number, filled))

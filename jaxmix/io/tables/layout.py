@@ -71,15 +71,13 @@ def find_header(
     for kept in ([row for row in rows if not is_comment(row[1])], rows):
         if found := _first_table(kept):
             above, first = found
-            comments = [
-                _uncommented(row) for row in rows if row[0] < first[0] and is_comment(row[1])
-            ]
-            header = _choose(above, first, names, exact) or _choose(
-                comments[-2:], first, names, True
+            comments = [row for row in rows if row[0] < first[0] and is_comment(row[1])][-2:]
+            return (
+                _choose(above, first, names, exact)
+                or _choose([*map(_uncommented, comments)], first, names, exact=True)
+                or _choose(comments[-1:], first, names, exact=True)  # a column headed #
+                or (Header(above[-1], None) if above else None)
             )
-            if header and first[0] > header.end:
-                return header
-            return Header(above[-1], None) if above else None
     return None
 
 
@@ -102,7 +100,8 @@ def _are_notes(rows: list[Row], later: list[str], has_header: bool) -> bool:
     """Whether rows with numbers are notes, such as "Mass, 5.2", above a later row of data."""
     narrower = all(filled_width(cells) < filled_width(later) for _, cells in rows)
     if any(_starts_with_number(cells) for _, cells in rows):
-        return narrower and not has_header
+        worded = not any(all(map(looks_like_number, filter(None, cells))) for _, cells in rows)
+        return (narrower or worded) and not has_header
     return narrower or not has_header or _starts_with_number(later)
 
 

@@ -83,6 +83,7 @@ def is_everyday_unit(text: str) -> bool:
         return False
 
 
+@functools.lru_cache(maxsize=1024)
 def same_dimension(first: str, second: str) -> bool:
     """Whether two units measure the same kind of quantity."""
     left, right = (take_apart(parse_unit(unit).si)[1] for unit in (first, second))

@@ -7,6 +7,7 @@ import numpy as np
 
 from jaxmix._core.display import Column
 from jaxmix.io.tables.headings import escaped
+from jaxmix.io.tables.numbers import looks_like_number
 
 _NEEDS_QUOTES = re.compile(r'[,;|\t\r\n"]')
 
@@ -49,5 +50,5 @@ def aligned_lines(columns: Sequence[Column], digits: int, *, transposed: bool = 
 
 
 def _text(text: str) -> str:
-    text = escaped(text)
+    text = text if looks_like_number(text) else escaped(text)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
