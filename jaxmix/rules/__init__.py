@@ -13,7 +13,7 @@ from jaxmix.rules.hosted import (
     maxwell_garnett,
 )
 from jaxmix.rules.kinetic import wassiljewa, wilke
-from jaxmix.rules.liquid import *  # noqa: F403
+from jaxmix.rules.liquid import amagat, costald, dippr9h, grunberg_nissan, winterfeld_scriven_davis
 from jaxmix.rules.means import parallel, series, weighted
 from jaxmix.rules.pores import (
     bruggeman_tortuosity,
@@ -27,12 +27,16 @@ from jaxmix.rules.self_consistent import bruggeman
 from jaxmix.rules.spheroids import bruggeman_spheroids, differential_bruggeman
 
 __all__ = [
+    "amagat",
     "bruggeman",
     "bruggeman_spheroids",
     "bruggeman_tortuosity",
     "carman_kozeny",
+    "costald",
     "differential_bruggeman",
+    "dippr9h",
     "geometric",
+    "grunberg_nissan",
     "hashin_shtrikman_lower",
     "hashin_shtrikman_upper",
     "hasselman_johnson",
@@ -48,4 +52,5 @@ __all__ = [
     "wassiljewa",
     "weighted",
     "wilke",
+    "winterfeld_scriven_davis",
 ]

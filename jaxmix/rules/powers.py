@@ -12,8 +12,8 @@ from jaxmix._core.safe import at_most, divide, non_negative, power_or_zero
 from jaxmix.rules.means import shares
 from jaxmix.rules.registry import Parameter, rule
 
-_SERIES_BELOW = 0.03
-_TERMS = 11
+_SERIES_BELOW = 0.01
+_TERMS = 8
 
 
 def _log_ratios(values: Parts, scale: Array) -> Parts:

@@ -12,9 +12,10 @@ from jaxmix.rules.registry import Parameter
 
 ASPECT_RATIO = Parameter(POSITIVE, rank=1)
 
-# Within this squared eccentricity of a sphere the closed forms cancel, and a series takes over.
+# Within this squared eccentricity u of a sphere the closed forms cancel. The integral that they
+# come from, L = (1 − u) ∫₀¹ t² / (1 − u t²) dt, is exact to rounding there on a few nodes.
 _NEAR_SPHERE = 0.2
-_SERIES = 1 / (2 * np.arange(26)[::-1] + 3)
+_NODES, _WEIGHTS = (half[8:] for half in np.polynomial.legendre.leggauss(16))
 
 
 class Axis(NamedTuple):
@@ -48,10 +49,11 @@ def spheroid_axes(aspect_ratio: Parts) -> tuple[Axis, Axis]:
 
 
 def depolarisation(aspect_ratio: Array) -> tuple[Array, Array]:
-    """A spheroid's factors along its axis and across it, smooth through the sphere."""
+    """Each spheroid's factors along its axis and across it, smooth through the sphere."""
     near = jnp.abs(1 - aspect_ratio**-2) < _NEAR_SPHERE
     u = 1 - jnp.where(near, aspect_ratio, 1) ** -2  # eccentricity squared, negative for flakes
-    nearly_round = (1 - u) * jnp.polyval(jnp.asarray(_SERIES, u.dtype), u)
+    t2, weights = (jnp.asarray(x[:, None], u.dtype) for x in (_NODES**2, _WEIGHTS))
+    nearly_round = (1 - u) * jnp.sum(weights * t2 / (1 - u[None] * t2), 0)
 
     p = jnp.where(near, 2, aspect_ratio)
     angle = jnp.where(

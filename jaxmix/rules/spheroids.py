@@ -8,13 +8,13 @@ from jax import lax
 from jaxtyping import Array
 
 from jaxmix._core.constants import ABSENT
-from jaxmix._core.parts import Parts, dot, each, stack, sum_of, total
+from jaxmix._core.parts import Parts, stack, sum_of
 from jaxmix._core.root import find_root
 from jaxmix._core.safe import divide, non_negative, power_or_zero, rounding, share
 from jaxmix.rules.means import shares
 from jaxmix.rules.registry import rule
 from jaxmix.rules.self_consistent import NOT_FOR_FLOW
-from jaxmix.rules.shapes import ASPECT_RATIO, Axis, depolarisation, spheroid_axes
+from jaxmix.rules.shapes import ASPECT_RATIO, depolarisation
 
 _FACTS = {
     "basis": "volume",
@@ -47,25 +47,22 @@ def bruggeman_spheroids(
         >>> round(float(bruggeman_spheroids([0.9, 0.1], [0.2, 30.0], [1.0, 0.02])), 3)
         1.387
     """
-    v, values = shares(fractions), each(non_negative, values)
-    axes = spheroid_axes(aspect_ratio)
-
-    def summed(term: Any) -> Array:
-        return sum((w * dot(v, each(term, values, L, M)) for w, L, M in axes), jnp.zeros_like(v[0]))
-
-    excess = summed(lambda kj, L, M: jnp.where(kj <= 0, -1 / M, 1 / L))
-    noise = rounding(excess) * summed(lambda kj, L, M: jnp.where(kj <= 0, 1 / M, 1 / L))
+    # One row for each axis and one column for each component: unrolled, this compiles slowly.
+    v, kj = stack(shares(fractions)), non_negative(stack(values))[None]
+    along, across = depolarisation(stack(aspect_ratio))
+    w = jnp.stack([v, 2 * v]) / 3
+    L, M = jnp.stack([along, across]), jnp.stack([2 * across, along + across])
+    pull = w * jnp.where(kj <= 0, -1 / M, 1 / L)
+    excess, noise = jnp.sum(pull), rounding(pull) * jnp.sum(jnp.abs(pull))
     cut_off = excess <= noise
-    scale = lax.stop_gradient(jnp.where(cut_off, 1, dot(v, values)))
+    scale = lax.stop_gradient(jnp.where(cut_off, 1, jnp.sum(w * kj)))
 
     def residual(x: Array) -> Array:
         k = scale * x
         # As for spheres: constants and remainders apart, over a sum that straightens the result.
-        constant = summed(lambda kj, L, M: jnp.where(kj > k, -1 / L, 1 / M))
-        remainder = summed(
-            lambda kj, L, M: share(jnp.where(kj > k, k / L, -kj / M), L * kj + M * k)
-        )
-        straightener = summed(lambda kj, L, M: share(kj, L * kj + M * k))
+        constant = jnp.sum(w * jnp.where(kj > k, -1 / L, 1 / M))
+        remainder = jnp.sum(w * share(jnp.where(kj > k, k / L, -kj / M), L * kj + M * k))
+        straightener = jnp.sum(w * share(kj, L * kj + M * k))
         return jnp.where(
             cut_off, x - 1, share(constant + remainder, jnp.where(cut_off, 1, straightener))
         )
@@ -74,21 +71,14 @@ def bruggeman_spheroids(
     floor = jnp.finfo(scale.dtype).tiny ** 0.5
     root = find_root(residual, jnp.minimum(start, 1), floor, 2.0, smooth=True)
     deficit = jnp.where(excess >= -noise, jnp.inf, -excess)
-    return jnp.where(cut_off, _onset(v, values, axes, deficit), scale * root)
+    onset = jnp.where(kj > 0, 0, kj)[0] * _onset_slopes(share(w, deficit) / M**2, L / M)
+    return jnp.where(cut_off, jnp.sum(onset), scale * root)
 
 
-def _onset(v: Parts, values: Parts, axes: tuple[Axis, Axis], deficit: Array) -> Array:
-    """0, with the slope that k has below percolation as one insulator starts to conduct."""
-    (w1, *first), (w2, *second) = axes
-
-    def opening(vj: Array, k: Array, L1: Array, M1: Array, L2: Array, M2: Array) -> Array:
-        # The slope s solves A₁ / (s + L₁ / M₁) + A₂ / (s + L₂ / M₂) = 1.
-        A1, A2 = w1 * share(vj, deficit) / M1**2, w2 * share(vj, deficit) / M2**2
-        s1, s2 = A1 - L1 / M1, A2 - L2 / M2
-        slope = (s1 + s2 + power_or_zero((s1 - s2) ** 2 + 4 * A1 * A2, 0.5)) / 2
-        return jnp.where(k > 0, 0, k) * non_negative(slope)
-
-    return total(opening, v, values, *first, *second)
+def _onset_slopes(A: Array, r: Array) -> Array:
+    """The slope of k below percolation as one insulator starts to conduct: Σ A / (s + r) = 1."""
+    s1, s2 = A - r
+    return non_negative(s1 + s2 + power_or_zero((s1 - s2) ** 2 + 4 * A[0] * A[1], 0.5)) / 2
 
 
 @rule(**_FACTS)
@@ -155,9 +145,8 @@ def _diluted(k_h: Array, k_d: Array, rest: Array, L1: Array, L2: Array) -> Array
         growth = alpha * (z - shift - log_h) + gamma * jnp.log(divide(a * d + b * k, a * d + b * h))
         distance = rest * (d - h) * jnp.exp(growth)
         # Only positive terms on each side, so that the logarithm is nearly straight in z.
-        return jnp.log(
-            jnp.where(d < h, divide(k, d - jnp.where(d < h, distance, 0)), divide(k + distance, d))
-        )
+        gain, loss = jnp.where(d < h, 0, distance), jnp.where(d < h, distance, 0)
+        return jnp.log(divide(k + gain, d - loss))
 
     start = shift + rest * log_h + (1 - rest) * jnp.log(d)
     solved = scale * jnp.exp(find_root(residual, start, 0.5, shift + 0.5) - shift)
