@@ -68,8 +68,8 @@ class Marquardt:
         )
 
     def _advance(self, state: State, trial: Trial, *, first: bool) -> None:
-        # These arrays are tiny, so they are worked in float64 whatever the model's precision.
-        with jax.enable_x64(True):
+        # These arrays are tiny, so they are worked in float64 on one device, whatever the model is.
+        with jax.enable_x64(True), jax.set_mesh(None):
             state = advance(state, trial, self._count, self._settings, first)
         self._state = state
         self.x, self.cost, self.status = map(

@@ -10,6 +10,7 @@ from jaxtyping import Array
 
 from jaxmix._core.errors import JaxmixError, listing
 from jaxmix._core.leaves import as_numbers
+from jaxmix.fitting.staging import on_device
 
 
 class DataSet(NamedTuple):
@@ -39,7 +40,7 @@ class Observations:
             count, magnitude = self._survey(label, data)
             counts.append(count)
             magnitudes.append(magnitude)
-            self.sets.append(jax.device_put(data))
+            self.sets.append(on_device(data))
         if not np.sum(counts):
             raise JaxmixError("There is nothing to fit: observed is empty, or NaN throughout.")
         self.count, self.magnitude = np.stack(counts, -1), np.stack(magnitudes, -1)

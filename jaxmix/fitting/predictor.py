@@ -15,7 +15,7 @@ from jaxtyping import Array
 from jaxmix._core.errors import JaxmixError
 from jaxmix._core.state import AbstractState
 from jaxmix.fitting.selection import Layout
-from jaxmix.fitting.staging import stage
+from jaxmix.fitting.staging import on_device, stage
 from jaxmix.fitting.unknowns import Unknowns
 
 Mode = Literal["forward", "reverse", "none"]
@@ -35,7 +35,7 @@ class Binding:
                 f"lambda m: m.at(T=T, xi=xi).conductivity; got {predict!r:.80}."
             )
         self._predict, self.unknowns = predict, unknowns
-        self.originals = jax.device_put(unknowns.originals)
+        self.originals = on_device(unknowns.originals)
         moving = set(unknowns.layout.leaves)
         self.fixed = [
             leaf if eqx.is_array(leaf) and index not in moving else None
@@ -43,7 +43,7 @@ class Binding:
         ]
         args = args if isinstance(args, tuple) else (args,)
         data, self._other_data = eqx.partition(jax.tree.map(_as_array, args), eqx.is_array)
-        self.data = jax.device_put(data)
+        self.data = on_device(data)
         self._one_fit = self.data
         if fits is not None:
             self._one_fit = jax.tree.map(functools.partial(_one_of, fits), self.data)

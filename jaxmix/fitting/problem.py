@@ -204,6 +204,9 @@ def _evaluate(predictor: Any, *arrays: Any, loss: str, batched: tuple[bool, bool
 
 def _triangle(columns: Array) -> Array:
     """R of the QR factorisation, square. Unlike JᵀJ, it does not square the condition number."""
+    sharding = jax.typeof(columns).sharding
+    if any(sharding.spec):  # on an explicit mesh, nothing is gathered unasked
+        columns = jax.sharding.reshard(columns, jax.NamedSharding(sharding.mesh, jax.P()))
     matrix = columns.reshape(len(columns), columns[0].size).T
     missing = max(0, matrix.shape[1] - matrix.shape[0])
     return jnp.linalg.qr(jnp.pad(matrix, ((0, missing), (0, 0))), mode="r")

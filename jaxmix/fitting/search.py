@@ -1,5 +1,6 @@
 """Stepping a solver from Python, so that it can show progress and be interrupted."""
 
+import sys
 import time
 from typing import Any, NamedTuple
 
@@ -12,9 +13,10 @@ from jaxmix.fitting.problem import Point, Problem
 from jaxmix.fitting.status import CONVERGED, Status
 
 _QUIET_SECONDS = 2.0
+_SECONDS_PER_LOG_LINE = 30.0
 _SETTLED = 0.01  # the change in an estimated noise that is not worth another round
 _MOST_ROUNDS = 30
-_NUDGE = 0.25
+_NUDGES = (-0.25, 0.25, -0.02, 0.02)
 
 
 class Outcome(NamedTuple):
@@ -86,10 +88,10 @@ def _off_ridge(
     if point.triangles is None or not (flat := ~point.triangles[..., :-1].any((1, 2))).any():
         return None
     magnitudes = unknowns.magnitudes(x)
-    nudge = _NUDGE * flat * np.where(np.isfinite(magnitudes), magnitudes, 1)
+    sizes = flat * np.where(np.isfinite(magnitudes), magnitudes, 1)
     lowest, least = x, cost * (1 - problem.eps**0.5) - (problem.eps**0.5 * point.sizes.sum(-1)) ** 2
-    for sign in (-1, 1):
-        beside = problem.at(np.clip(x + sign * nudge, unknowns.x_lower, unknowns.x_upper), weights)
+    for nudge in _NUDGES:
+        beside = problem.at(np.clip(x + nudge * sizes, unknowns.x_lower, unknowns.x_upper), weights)
         lowest = np.where((beside.cost < least)[:, None], beside.x, lowest)
         least = np.fmin(beside.cost, least)
     return None if np.array_equal(lowest, x) else problem.at(lowest, weights)
@@ -122,7 +124,14 @@ class _Progress:
                 return
             from tqdm import tqdm
 
-            self._bar = tqdm(desc="fit", total=self._steps, unit="step", initial=len(history) - 2)
+            watched = sys.stderr.isatty() or "ipykernel" in sys.modules
+            self._bar = tqdm(
+                total=self._steps,
+                initial=len(history) - 2,
+                mininterval=0.1 if watched else _SECONDS_PER_LOG_LINE,
+                # No time left is shown, since most fits end long before their last step.
+                bar_format="fit |{bar:20}| {n}/{total} steps, {elapsed}{postfix}",
+            )
         self._bar.set_postfix_str(f"misfit {history[-1].sum():.6g}", refresh=False)
         self._bar.update()
 

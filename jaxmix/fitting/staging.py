@@ -29,8 +29,12 @@ def stage(function: Callable[..., Any], *example: Any) -> tuple[Partial, Any]:
     # The wrapper is new, so JAX cannot answer from an earlier trace.
     closed, shapes = jax.make_jaxpr(lambda *args: function(*args), return_shape=True)(*example)
     program = _Program(closed.jaxpr, jax.tree.structure(shapes))
-    constants = [c if isinstance(c, jax.Array) else jax.device_put(c) for c in closed.consts]
-    return Partial(_first_seen(program), constants), shapes
+    return Partial(_first_seen(program), on_device(list(closed.consts))), shapes
+
+
+def on_device(tree: Any) -> Any:
+    """Copy host arrays once, not at each step. The rest stay put, and may span processes."""
+    return jax.tree.map(lambda x: x if isinstance(x, jax.Array) else jax.device_put(x), tree)
 
 
 class _Key:

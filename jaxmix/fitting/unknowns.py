@@ -53,6 +53,13 @@ class Unknowns:
             self._add_prior(pattern, found[pattern], prior)
         self._choose_scales()
 
+    def __getstate__(self) -> dict[str, Any]:
+        # An equinox module can be pickled, but its tree structure cannot.
+        return vars(self) | {"outline": self.rebuild(self.originals)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, outline=flatten(state["outline"])[1])
+
     def indices(self, places: Iterable[Place]) -> list[int]:
         """The unknown at each place."""
         return [self.owners[place] for place in places]
