@@ -14,8 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-
-from benchmarks.timing import Row
+from timing import Row
 
 COMPONENTS = ("virgin", "char", "moisture")
 PROPERTIES = ("density", "volumetric_heat_capacity", "conductivity")
@@ -70,8 +69,8 @@ def work(job, cells, output):
 
 
 def in_new_process(job, cells, output):
-    command = [sys.executable, "-m", "benchmarks.tables", job.__name__, cells, output]
-    done = subprocess.run(command, capture_output=True, check=True, cwd=Path(__file__).parents[1])
+    command = [sys.executable, __file__, job.__name__, cells, output]
+    done = subprocess.run(command, capture_output=True, check=True)
     return json.loads(done.stdout)
 
 

@@ -24,7 +24,8 @@ _EVAL_EXAMPLES = """examples:
 """
 _FIT_EXAMPLES = """examples:
   jaxmix fit pine k.csv --set virgin=357.5 --free "virgin.conductivity.*" -o fitted.yaml
-  jaxmix fit liquid:water+glycerol mu.csv --free "viscosity_rule.*" --sigma 2%
+  jaxmix fit liquid:water+glycerol mu.csv --sigma 2% \\
+      --tie "viscosity_rule.interaction[0,1]" "viscosity_rule.interaction[1,0]"
 """
 
 

@@ -79,25 +79,20 @@ def draw_sample(sample: Sample, arguments: argparse.Namespace, prefer: str | Non
     count = min(len(panels), _MOST_PANELS)
     across = count if count < 4 else 2 if count == 4 else 3 if count < 10 else 4
     figure, grid = _figure(math.ceil(count / across), across, arguments.model)
+    sweeps = _sweeps(x, sample.given)
     for axes, (name, columns) in zip(grid.flat, panels.items(), strict=False):
-        largest = sorted(columns, key=_magnitude, reverse=True)[:_MOST_LINES]
-        for column in (column for column in columns if any(column is one for one in largest)):
-            parts = ", ".join(part[1:] for part in _COMPONENT.findall(column.name))
-            _curve(
-                axes, x.values, column.values, label=f" {literal(parts)}"
-            )  # a leading _ hides one
         if columns[0].name != name:
-            title = (
-                f"largest {_MOST_LINES} of {len(columns)}" if len(columns) > _MOST_LINES else None
-            )
-            axes.legend(
-                fontsize="x-small",
-                title=title,
-                title_fontsize="x-small",
-                ncols=1 + (len(largest) > 4),
-            )
+            _by_component(axes, x, columns)
+        else:
+            for setting, rows in sweeps:
+                _curve(axes, x.values[rows], columns[0].values[rows], label=f" {literal(setting)}")
         axes.set_title(_label(columns[0]._replace(name=name)), fontsize="medium", loc="right")
         axes.set_xlabel(_label(x))
+    plain = [axes for axes in grid.flat[:count] if axes.get_legend() is None]
+    if plain and len(sweeps) > 1:
+        figure.legend(
+            handles=plain[0].lines, loc="outside lower center", ncols=across, fontsize="small"
+        )
     for axes in grid.flat[count:]:
         axes.remove()
     _save(figure, arguments.plot)
@@ -121,6 +116,34 @@ def named(columns: Sequence[Column], name: str) -> Column:
     """The column that --against names."""
     by_name = {column.name: column for column in columns}
     return by_name[find_column(name, by_name, {})]
+
+
+def _sweeps(x: Column, given: Sequence[Column]) -> list[tuple[str, np.ndarray]]:
+    """The rows that share each setting of the other inputs, if there are only a few settings."""
+    others = [column for column in varying(given) if column.name != x.name]
+    everything = [("", np.ones(len(x.values), bool))]
+    if not others:
+        return everything
+    table = np.stack([column.values for column in others], -1)
+    settings, owners = np.unique(table, axis=0, return_inverse=True)
+    if len(settings) > min(_MOST_LINES, len(table) // 2):
+        return everything
+    labels = [
+        ", ".join(f"{c.name} = {value:.6g}" for c, value in zip(others[:3], setting, strict=False))
+        for setting in settings
+    ]
+    return [(text, owners.ravel() == index) for index, text in enumerate(labels)]
+
+
+def _by_component(axes: Any, x: Column, columns: Sequence[Column]) -> None:
+    ranked = sorted(range(len(columns)), key=lambda j: _magnitude(columns[j]), reverse=True)
+    for column in (columns[j] for j in sorted(ranked[:_MOST_LINES])):
+        parts = ", ".join(part[1:] for part in _COMPONENT.findall(column.name))
+        _curve(axes, x.values, column.values, label=f" {literal(parts)}")  # a leading _ hides one
+    title = f"largest {_MOST_LINES} of {len(columns)}" if len(columns) > _MOST_LINES else None
+    axes.legend(
+        fontsize="x-small", title=title, title_fontsize="x-small", ncols=1 + (len(columns) > 4)
+    )
 
 
 def _curve(axes: Any, x: np.ndarray, y: np.ndarray, **style: Any) -> None:

@@ -138,6 +138,9 @@ def test_the_plot_shows_each_quantity(jaxmix, monkeypatch):
     assert (value.get_xlabel(), value.get_title("right")) == ("T [K]", "conductivity [W/m/K]")
     assert_allclose(value.lines[0].get_xydata().T, [[300, 500, 700], K])
     assert [line.get_label().strip() for line in by_component.lines] == ["virgin", "char"]
+    jaxmix(f"{EVAL} --temperatures 300:500:100 --plot k.pdf", "virgin\n100\n400\n")
+    labels = [text.get_text().strip() for text in drawn[1].legends[0].get_texts()]
+    assert labels == ["xi.virgin = 100", "xi.virgin = 400"]
 
 
 def test_a_plot_keeps_a_bounded_and_even_sample():

@@ -1,4 +1,7 @@
+import io
+import random
 import sys
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -65,6 +68,27 @@ def test_a_damaged_workbook_is_refused(saved, read, tmp_path):
     saved()
     with pytest.raises(JaxmixError, match=r"not a readable \.xlsx"):
         read((tmp_path / "book.xlsx").read_bytes()[:-200])
+
+
+def test_a_mutated_workbook_reads_or_raises_jaxmixs_error(saved, read, tmp_path):
+    saved()
+    with zipfile.ZipFile(tmp_path / "book.xlsx") as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    targets = sorted(name for name in parts if "sheet1" in name or "workbook" in name)
+    generator, outcomes = random.Random(0), set()
+    for _ in range(60):
+        target, damaged = generator.choice(targets), io.BytesIO()
+        content = bytearray(parts[target])
+        content[generator.randrange(len(content))] = generator.choice(b'09AZs<"')
+        with zipfile.ZipFile(damaged, "w") as archive:
+            for name, part in (parts | {target: bytes(content)}).items():
+                archive.writestr(name, part)
+        try:
+            read(damaged.getvalue())
+            outcomes.add("read")
+        except JaxmixError:
+            outcomes.add("refused")
+    assert outcomes == {"read", "refused"}
 
 
 def test_the_extra_is_named(saved, tmp_path, monkeypatch):
