@@ -13,9 +13,9 @@ from pathlib import Path
 
 import jax
 import numpy as np
+from gasification import calibrate, figure, nist, slab, verify
 
 import jaxmix as jm
-from gasification import calibrate, figure, nist, slab, verify
 
 SECONDS = 480
 
@@ -27,7 +27,7 @@ def grid(cells):
 def run_nominal(cells):
     """6 mm of PMMA at a steady 50 kW/m², with its balances and the solver's convergence."""
     steady = jm.laws.Table([0.0, SECONDS], [50e3, 50e3])
-    conditions = nist.conditions("q50_Temp_R3")._replace(thickness=6e-3, flux=steady)
+    conditions = nist.conditions("q50_Temp_R3")._replace(thickness=np.array(6e-3), flux=steady)
     run = slab.simulate(nist.published_model(), conditions, seconds=SECONDS, **grid(cells))
     rate = np.asarray(run["mass_loss_rate"])
     print(f"Peak mass loss rate: {rate.max() * 1e3:.1f} g/m²/s at {rate.argmax()} s")

@@ -64,7 +64,7 @@ def calibrate(model, predict, measured):
         predict,
         measured,
         sigma=sigmas(measured),
-        free={path: (0.0, None) for path in start},
+        free=dict.fromkeys(start, (0.0, None)),
         priors={path: (value, SPREADS[path] * value) for path, value in start.items()},
         tolerance=0.05,  # of a standard error
     )
