@@ -61,7 +61,7 @@ def evaluate(liquids, reduced, dtype=np.float64):
             fields = {name: value for name, value in vars(law).items() if name != "valid_range"}
             own = {"density": 1000.0, key: type(law)(**fields)}
             bare = jm.Liquid("x", molar_mass=liquid.molar_mass, T_c=liquid.T_c, **own)
-            groups[type(law), *(leaf.shape for leaf in fields.values())][index] = bare
+            groups[type(law), *(leaf.shape for leaf in jax.tree.leaves(law))][index] = bare
         for group in groups.values():
             stacked = jax.tree.map(lambda *leaves: np.stack(leaves), *group.values())
             results[list(group), :, column] = np.stack(pure(stacked), axis=1)

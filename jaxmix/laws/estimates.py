@@ -6,10 +6,19 @@ Temperatures are in K, `p_c` in Pa, volumes in m³/mol and `molar_mass` in kg/mo
 import equinox as eqx
 from jaxtyping import Array
 
-from jaxmix._core.leaves import check_increasing
+from jaxmix._core.errors import JaxmixError
+from jaxmix._core.leaves import is_traced
 from jaxmix.correlations import transport, volume
 from jaxmix.laws.base import AbstractLaw, as_law
 from jaxmix.laws.fitted import AbstractCriticalForm, AbstractForm, number
+
+
+def _check_boils(T_b: Array, T_c: Array) -> None:
+    if not is_traced((T_b, T_c)) and float(T_b) >= float(T_c):
+        raise JaxmixError(
+            f"The boiling point T_b = {T_b:g} K must be below the critical temperature "
+            f"T_c = {T_c:g} K. Check both, and that they are in kelvin."
+        )
 
 
 class AbstractLiquidEstimate(AbstractCriticalForm):
@@ -84,7 +93,7 @@ class SatoRiedel(AbstractLiquidEstimate):
     molar_mass: Array = number()
 
     def __check_init__(self) -> None:
-        check_increasing("SatoRiedel T_b and T_c", [self.T_b, self.T_c])
+        _check_boils(self.T_b, self.T_c)
 
     def evaluate(self, T: Array) -> Array:
         return transport.sato_riedel_thermal_conductivity(T, self.T_c, self.T_b, self.molar_mass)
@@ -97,7 +106,7 @@ class BrockBird(AbstractLiquidEstimate):
     T_b: Array = number()
 
     def __check_init__(self) -> None:
-        check_increasing("BrockBird T_b and T_c", [self.T_b, self.T_c])
+        _check_boils(self.T_b, self.T_c)
 
     def evaluate(self, T: Array) -> Array:
         return transport.brock_bird_surface_tension(T, self.T_b, self.T_c, self.p_c)

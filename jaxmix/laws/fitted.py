@@ -9,8 +9,8 @@ import jax.numpy as jnp
 from jaxtyping import Array
 
 from jaxmix._core.errors import JaxmixError
-from jaxmix._core.leaves import FINITE, POSITIVE, as_leaf, check_leaf
-from jaxmix._core.safe import at_least, power_or_zero
+from jaxmix._core.leaves import FINITE, POSITIVE, as_leaf, as_optional_leaf, check_leaf
+from jaxmix._core.safe import at_least, at_most, power_or_zero
 from jaxmix.correlations.arguments import below_critical
 from jaxmix.laws.base import AbstractLaw
 
@@ -103,7 +103,8 @@ class Vogel(AbstractExponentialForm):
 class Ppds9(AbstractExponentialForm):
     """Liquid viscosity, E exp(A t^⅓ + B t^(4/3)) with t = (C − T) / (T − D), for T well above D.
 
-    This is the form of the VDI Heat Atlas, 2nd edition (2010).
+    This is the form of the VDI Heat Atlas, 2nd edition (2010). Some of its fits pass a minimum
+    and rise again, so the law can be told a `T_max` from which up it keeps its value.
     """
 
     A: Array = number()
@@ -111,11 +112,15 @@ class Ppds9(AbstractExponentialForm):
     C: Array = number()
     D: Array = number()
     E: Array = number()
+    T_max: Array | None = eqx.field(converter=as_optional_leaf, default=None)
 
     def __check_init__(self) -> None:
         check_leaf("Ppds9 E", self.E, POSITIVE)
+        if self.T_max is not None:
+            check_leaf("Ppds9 T_max", self.T_max, POSITIVE)
 
     def logarithm(self, T: Array, log_T: Array) -> Array:
+        T = T if self.T_max is None else at_most(T, self.T_max)
         t = (self.C - T) / at_least(T - self.D, _POLE_MARGIN)
         root = jnp.sign(t) * power_or_zero(jnp.abs(t), 1 / 3)
         return jnp.log(self.E) + root * (self.A + self.B * t)

@@ -1,16 +1,19 @@
 """One constituent of a liquid mixture."""
 
-from collections.abc import Mapping
-from typing import Any
+import functools
+from collections.abc import Callable, Mapping
+from typing import Any, ParamSpec
 
 import equinox as eqx
 from jaxtyping import Array, ArrayLike
 
 from jaxmix._core.composition import check_names
-from jaxmix._core.errors import JaxmixError, suggests_keywords
+from jaxmix._core.errors import JaxmixError, UnknownKeywordError, suggests_keywords
 from jaxmix._core.leaves import FINITE, NON_NEGATIVE, POSITIVE, as_leaf, check_leaf
 from jaxmix.laws.base import AbstractLaw, LawLike, as_law, check_law
 from jaxmix.liquid.estimators import CONSTANT_LIMITS, estimate_missing
+
+_P = ParamSpec("_P")
 
 # The properties that are laws of temperature, and the values that each may take.
 LAW_LIMITS = {
@@ -34,6 +37,22 @@ class _Sources(dict[str, str]):
 
     def __hash__(self) -> int:  # pyright: ignore[reportIncompatibleVariableOverride]
         return hash(frozenset(self.items()))
+
+
+def _refers_constants(constructor: Callable[_P, None]) -> Callable[_P, None]:
+    """Answer a constant that only estimates use with the way to give it, not a near spelling."""
+
+    @functools.wraps(constructor)
+    def checked(*args: _P.args, **kwargs: _P.kwargs) -> None:
+        for key in kwargs:
+            if key in CONSTANT_LIMITS and key not in _NUMBER_LIMITS:
+                raise UnknownKeywordError(
+                    f"Liquid takes laws, not {key}. To estimate them from it, use "
+                    "Liquid.from_constants with the same keywords."
+                )
+        constructor(*args, **kwargs)
+
+    return checked
 
 
 class Liquid(eqx.Module):
@@ -72,6 +91,7 @@ class Liquid(eqx.Module):
     omega_srk: Array | None
     sources: Mapping[str, str] = eqx.field(static=True, repr=False)
 
+    @_refers_constants
     @suggests_keywords
     def __init__(
         self,

@@ -72,13 +72,17 @@ class LiquidMixture(eqx.Module):
 
     def __check_init__(self) -> None:
         check_names(self.names)
-        for purpose, rule, basis in (
+        for purpose, rule, usual in (
             ("molar_volume", self.volume_rule, "mole"),
-            ("viscosity", self.viscosity_rule, None),
-            ("conductivity", self.conductivity_rule, None),
-            ("surface_tension", self.surface_tension_rule, None),
+            ("viscosity", self.viscosity_rule, "mole"),
+            ("conductivity", self.conductivity_rule, "mass"),
+            ("surface_tension", self.surface_tension_rule, "mole"),
         ):
-            basis = basis or basis_of(rule)
+            # Any basis can be supplied, but a molar volume is a mean over moles.
+            serves = purpose != "molar_volume" and purpose in (
+                declaration(rule).serves or [purpose]
+            )
+            basis = basis_of(rule) if serves else usual
             check_serves(rule, purpose, basis=basis, supplied=RULE_ARGUMENTS, names=self.names)
 
     @classmethod

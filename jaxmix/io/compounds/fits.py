@@ -13,6 +13,18 @@ _VDI = "VDI Heat Atlas, 2nd ed."
 _VISWANATH = "Viswanath and Natarajan (1989)"
 _LN_10 = math.log(10)
 
+# Rows that are plainly wrong, by CAS number and a word of the table's name.
+_FAULTY = {
+    "7440-21-3": "VDI",  # silane's rows, under the number of silicon
+    "10097-32-2": "VDI",  # Br₂'s, under that of the atom
+    "463-58-1": "k_data_VDI_PPDS_9",  # carbonyl sulfide: negative above 180 K
+    "10544-72-6": "k_data_VDI_PPDS_10",  # N₂O₄: a hundredth of any gas's conductivity
+    "76-03-9": "mu_data_VDI_PPDS_7",  # trichloroacetic acid: falls below any gas's viscosity
+    "79-43-6": "mu_data_VDI_PPDS_7",  # dichloroacetic acid: likewise
+    "110-19-0": "mu_data_VN3",  # isobutyl acetate: a million times Dutt and Prasad's
+    "66455-55-8": "mu_data_VN3",  # a heavy oil: thinner than a gas, and rises with T
+}
+
 
 class Fit(NamedTuple):
     """A law, and the words that say where it is from and over what range it holds."""
@@ -22,7 +34,9 @@ class Fit(NamedTuple):
 
 
 def row_of(module: str, table: str, cas: str) -> dict[str, Any] | None:
-    """A compound's row in a table of `chemicals`, if it has one."""
+    """A compound's row in a table of `chemicals`, if it has a sound one."""
+    if cas in _FAULTY and _FAULTY[cas] in table:
+        return None
     frame = getattr(database(module), table)
     return frame.loc[cas].to_dict() if cas in frame.index else None
 
@@ -68,15 +82,25 @@ def liquid_viscosity(compound: Compound) -> Fit | None:
     if row := row_of("viscosity", "mu_data_Perrys_8E_2_313", compound.cas):
         return _fit(_PERRY, _ends(row), laws.Dippr101, *_pick(row, "C1 C2 C3 C4 C5"))
     if row := row_of("viscosity", "mu_data_VDI_PPDS_7", compound.cas):
-        return _fit(_VDI, _vdi_ends(compound.cas), laws.Ppds9, *_pick(row, "A B C D E"))
+        return _ppds9(row, _vdi_ends(compound.cas))
     for table, source in (("VN3", _VISWANATH), ("Dutt_Prasad", "Dutt and Prasad")):
-        if row := row_of("viscosity", f"mu_data_{table}", compound.cas):
+        row = row_of("viscosity", f"mu_data_{table}", compound.cas)
+        if row and row["C"] < row["Tmin"]:  # or else the pole lies in the liquid's range
             # The tables give log₁₀ of centipoise as A + B / (C − T).
             terms = _LN_10 * (row["A"] - 3), -_LN_10 * row["B"], row["C"]
             return _fit(source, _ends(row), laws.Vogel, *terms)
     if row := row_of("viscosity", "mu_data_VN2", compound.cas):
         return _fit(_VISWANATH, _ends(row), laws.Dippr101, row["A"] - math.log(100), row["B"])
     return None
+
+
+def _ppds9(row: dict[str, Any], ends: list[float]) -> Fit:
+    """The fit, ended at its minimum if it has one. Glycerol's rises 300-fold from there to T_c."""
+    A, B, C, D, E = _pick(row, "A B C D E")
+    turn = (4 * B * C - A * D) / (4 * B - A) if 4 * B > max(A, 0) else math.inf
+    if ends and ends[0] < turn < ends[1]:
+        return _fit(_VDI, [ends[0], turn], laws.Ppds9, A, B, C, D, E, turn)
+    return _fit(_VDI, ends, laws.Ppds9, A, B, C, D, E)
 
 
 def liquid_conductivity(compound: Compound) -> Fit | None:

@@ -30,10 +30,10 @@ def gas_from_names(
     **options: Any,
 ) -> GasMixture:
     """`GasMixture.from_names`."""
-    own = [key for key in inspect.signature(GasMixture.__init__).parameters][2:]
+    own = list(inspect.signature(GasMixture.__init__).parameters)[2:]
     for key in options:
         check_choice("GasMixture.from_names keyword", key, [*own, "overrides", "peneloux"])
-    keywords = [key for key in inspect.signature(Species.__init__).parameters][2:]
+    keywords = list(inspect.signature(Species.__init__).parameters)[2:]
     keywords = [key for key in (*keywords, *_FOR_ESTIMATES) if key != "sources"]
     build = functools.partial(_species, shifted=options.get("eos", "ideal") if peneloux else None)
     return GasMixture(members(names, overrides, Species, keywords, build), **options)

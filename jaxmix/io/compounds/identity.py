@@ -32,7 +32,9 @@ def identify(name: str, by_hand: str) -> Compound:
     """The compound with this name, synonym or CAS number. `by_hand` is the class to suggest."""
     identifiers = database("identifiers")
     try:
-        entry = identifiers.search_chemical(name)
+        # The database would take "12" for an atomic number, and answers "()" with vanadium.
+        is_name = any(map(str.isalpha, name)) or identifiers.check_CAS(name.strip())
+        entry = identifiers.search_chemical(name) if is_name else None
     except ValueError:
         entry = None
     if not entry:

@@ -1,0 +1,46 @@
+"""Four properties of five liquids, beside fugacio-thermo under jit and vmap.
+
+The peer is not among the extras: `pip install fugacio-thermo`. Importing it switches on float64.
+"""
+
+import jax
+import numpy as np
+from timing import Row, side_by_side
+
+import jaxmix as jm
+
+NAMES = ["water", "methanol", "ethanol", "acetone", "toluene"]
+PROPERTIES = ("density", "viscosity", "conductivity", "surface_tension")
+
+# The two take the same fits, but not for the density of water, which weighs on surface tension.
+TOLERANCES = {"density": 2e-3, "viscosity": 1e-9, "conductivity": 1e-4, "surface_tension": 2e-3}
+
+
+def run(quick: bool) -> list[Row]:
+    from fugacio.thermo import transport, volumetric
+
+    cells = 2_000 if quick else 200_000
+    rng = np.random.default_rng(0)
+    T = jax.device_put(rng.uniform(285, 350, cells))
+    X = jax.device_put(rng.dirichlet(np.ones(len(NAMES)), cells))
+    mixture = jm.LiquidMixture.from_names(NAMES)
+
+    @jax.jit
+    @jax.vmap
+    def peer(T, X):
+        return {
+            "density": volumetric.liquid_density(NAMES, T, X),
+            "viscosity": transport.liquid_mixture_viscosity(NAMES, T, X),
+            "conductivity": transport.liquid_mixture_thermal_conductivity(NAMES, T, X),
+            "surface_tension": transport.mixture_surface_tension(NAMES, T, X),
+        }
+
+    def ours():
+        return mixture.at(T=T, X=X).get(*PROPERTIES)
+
+    found, expected = ours(), peer(T, X)
+    for name, tolerance in TOLERANCES.items():
+        np.testing.assert_allclose(found[name], expected[name], rtol=tolerance, err_msg=name)
+    seconds = side_by_side(ours, lambda: peer(T, X))
+    work = f"4 properties of 5 liquids, {cells:,} cells"
+    return [Row(work, "fugacio-thermo", *(1e9 * s / cells for s in seconds), target=3.0)]
