@@ -44,7 +44,7 @@ def chung_viscosity_gas(
     volume, scale = 1e6 * vc, 1.2593 / tc
     shape = 1 - 0.2756 * omega + 0.059035 * ((131.3 * dipole) ** 2 / (volume * tc)) ** 2 + kappa
     collision = neufeld_viscosity(jnp.multiply(t, scale), jnp.log(t) + jnp.log(scale))
-    return 40.785e-7 * shape * jnp.sqrt(1000 * mw) / volume ** (2 / 3) * jnp.sqrt(t) / collision
+    return jnp.sqrt(t) * (40.785e-7 * shape * jnp.sqrt(1000 * mw) / volume ** (2 / 3)) / collision
 
 
 @elementwise
@@ -82,7 +82,7 @@ def chung_thermal_conductivity_gas(
     internal = (0.215 + 0.28288 * alpha - 1.061 * beta + 0.26665 * collisions) / (
         0.6366 + beta * collisions + 1.061 * alpha * beta
     )
-    return 3.75 * GAS_CONSTANT / mw * mu_gas * (1 + alpha * internal)
+    return jnp.multiply(3.75 * GAS_CONSTANT / mw, mu_gas) * (1 + alpha * internal)
 
 
 @elementwise
@@ -160,6 +160,6 @@ def brock_bird_surface_tension(t: ArrayLike, tb: ArrayLike, tc: ArrayLike, pc: A
         >>> f"{brock_bird_surface_tension(293.15, 404.75, 633.0, 4.53e6):.4f}"
         '0.0330'
     """
-    miller = 0.1196 * (1 + tb * jnp.log(pc / ATMOSPHERE) / (tc - tb)) - 0.279
+    miller = 0.1196 * (1 + tb * jnp.log(pc / ATMOSPHERE) / jnp.subtract(tc, tb)) - 0.279
     scale = 1e-3 * (pc / 1e5) ** (2 / 3) * tc ** (1 / 3) * miller
-    return scale * power_or_zero(below_critical(t, tc), 11 / 9)
+    return power_or_zero(below_critical(t, tc), 11 / 9) * scale

@@ -44,7 +44,7 @@ def rackett_volume(t: ArrayLike, tc: ArrayLike, pc: ArrayLike, zra: ArrayLike) -
         '9.01e-05'
     """
     exponent = 1 + power_or_zero(below_critical(t, tc), 2 / 7)
-    return GAS_CONSTANT * tc / pc * jnp.exp(exponent * jnp.log(zra))
+    return jnp.exp(exponent * jnp.log(zra)) * (GAS_CONSTANT * tc / pc)
 
 
 @elementwise

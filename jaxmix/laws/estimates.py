@@ -3,14 +3,13 @@
 Temperatures are in K, `p_c` in Pa, volumes in m³/mol and `molar_mass` in kg/mol.
 """
 
-import equinox as eqx
 from jaxtyping import Array
 
 from jaxmix._core.errors import JaxmixError
 from jaxmix._core.leaves import is_traced
 from jaxmix.correlations import transport, volume
 from jaxmix.laws.base import AbstractLaw, as_law
-from jaxmix.laws.fitted import AbstractCriticalForm, AbstractForm, number
+from jaxmix.laws.fitted import AbstractCriticalForm, AbstractForm, converted, number
 
 
 def _check_boils(T_b: Array, T_c: Array) -> None:
@@ -137,8 +136,8 @@ class ChungConductivity(AbstractForm):
     T_c: Array = number()
     omega: Array = number()
     molar_mass: Array = number()
-    viscosity: AbstractLaw = eqx.field(converter=as_law)
-    heat_capacity: AbstractLaw = eqx.field(converter=as_law)
+    viscosity: AbstractLaw = converted(as_law)
+    heat_capacity: AbstractLaw = converted(as_law)
 
     def evaluate(self, T: Array) -> Array:
         molar = self.heat_capacity.evaluate(T) * self.molar_mass

@@ -2,6 +2,7 @@
 
 import abc
 import dataclasses
+from collections.abc import Callable
 from typing import Any
 
 import equinox as eqx
@@ -23,6 +24,11 @@ _POLE_MARGIN = 1.0
 def number(default: Any = dataclasses.MISSING) -> Any:
     """A field that holds one number, as a leaf."""
     return eqx.field(converter=as_leaf, default=default, metadata={"jaxmix_number": True})
+
+
+def converted(converter: Callable[[Any], Any]) -> Any:
+    """A required field. Type checkers take `number()` for a default, and let only this follow."""
+    return eqx.field(converter=converter)
 
 
 class AbstractForm(AbstractLaw):
@@ -66,8 +72,8 @@ class MuleroCachadina(AbstractCriticalForm):
     """
 
     T_c: Array = number()
-    coefficients: Array = eqx.field(converter=as_leaf)
-    exponents: Array = eqx.field(converter=as_leaf)
+    coefficients: Array = converted(as_leaf)
+    exponents: Array = converted(as_leaf)
 
     def __check_init__(self) -> None:
         check_leaf("MuleroCachadina coefficients", self.coefficients, ndim=1)

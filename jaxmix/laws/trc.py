@@ -9,7 +9,6 @@ from jaxmix._core.constants import GAS_CONSTANT
 from jaxmix._core.errors import JaxmixError
 from jaxmix._core.leaves import as_leaf, check_leaf
 from jaxmix._core.safe import divide_or_zero, non_negative
-from jaxmix.laws.elementary import horner
 from jaxmix.laws.fitted import AbstractForm, number
 
 _NODES = 24
@@ -64,7 +63,7 @@ class Trc(AbstractForm):
         a, y, gap, span = self.coefficients, self._y(T), self._gap(T), self._span()
         first = divide_or_zero(a[1], a[2], a[2] == 0) * jnp.exp(-a[2] / T)
         second = y + y / gap + 2 * jnp.log(gap)
-        eighth = y * horner([(7 - n) / (n + 1) for n in range(7)], y) + y / gap + 8 * jnp.log(gap)
+        eighth = y * sum((7 - n) / (n + 1) * y**n for n in range(7)) + y / gap + 8 * jnp.log(gap)
         powers = span * (a[3] * second + a[4] * eighth) - a[5] / (7 * span) * y**7
         return GAS_CONSTANT / self.molar_mass * (a[0] * T + first + powers)
 
@@ -72,7 +71,7 @@ class Trc(AbstractForm):
         a, y, log_gap = self.coefficients, self._y(T), jnp.log(self._gap(T))
         first = divide_or_zero(a[1], a[2] ** 2, a[2] == 0) * (1 + a[2] / T) * jnp.exp(-a[2] / T)
         second = -log_gap - y * (1 + y / 2)
-        eighth = -log_gap - y * horner([1 / (n + 1) for n in range(8)], y)
+        eighth = -log_gap - sum(y**n / n for n in range(1, 9))
         # The rest has a closed form in (a₇ / a₆)⁸, which cancels to noise. Quadrature does not.
         nodes, weights = np.polynomial.legendre.leggauss(_NODES)
         u = jnp.multiply.outer(y, jnp.asarray((1 + nodes) / 2, y.dtype))

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from jaxmix._core.errors import listing
-from jaxmix._core.leaves import FINITE, POSITIVE, is_traced
+from jaxmix._core.leaves import FINITE, POSITIVE, Interval, is_traced
 from jaxmix.correlations import tyn_calus_vb, zra_estimate
 from jaxmix.laws.estimates import (
     AbstractLiquidEstimate,
@@ -16,9 +16,17 @@ from jaxmix.laws.estimates import (
     SatoRiedel,
 )
 
-CONSTANT_LIMITS = dict.fromkeys(
-    ("molar_mass", "T_c", "p_c", "V_c", "T_b", "z_ra", "characteristic_volume"), POSITIVE
-) | dict.fromkeys(("omega", "omega_srk"), FINITE)
+CONSTANT_LIMITS: dict[str, Interval] = {
+    "molar_mass": POSITIVE,
+    "T_c": POSITIVE,
+    "p_c": POSITIVE,
+    "V_c": POSITIVE,
+    "T_b": POSITIVE,
+    "omega": FINITE,
+    "z_ra": POSITIVE,
+    "characteristic_volume": POSITIVE,
+    "omega_srk": FINITE,
+}
 
 # For each law, its estimates by name, the best first.
 _ESTIMATES: dict[str, dict[str, type[AbstractLiquidEstimate]]] = {
