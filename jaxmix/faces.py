@@ -3,13 +3,14 @@
 from typing import Any
 
 import jax.numpy as jnp
+import numpy as np
 from jax import lax
 from jaxtyping import Array, ArrayLike
 
-from jaxmix._core.cells import map_cells
+from jaxmix._core.cells import batch_shape, map_cells
 from jaxmix._core.composition import as_input
 from jaxmix._core.errors import JaxmixError
-from jaxmix._core.leaves import NON_NEGATIVE, POSITIVE, check_leaf
+from jaxmix._core.leaves import NON_NEGATIVE, POSITIVE, check_leaf, is_traced
 from jaxmix._core.safe import divide_or_zero
 
 __all__ = ["harmonic_mean", "harmonic_row"]
@@ -31,7 +32,12 @@ def harmonic_mean(left: Any, right: Any, d_left: Any = 1.0, d_right: Any = 1.0) 
     inputs = {name: as_input(value, name) for name, value in given.items()}
     for name in ("d_left", "d_right"):
         check_leaf(name, inputs[name], NON_NEGATIVE, ndim=None)
-    return map_cells(_one_face, None, inputs, tuple((name, 0) for name in inputs))
+    ranks = tuple((name, 0) for name in inputs)
+    batch_shape(inputs, ranks)
+    distances = inputs["d_left"], inputs["d_right"]
+    if not is_traced(distances) and not np.add(*map(np.asarray, distances)).all():
+        raise JaxmixError("d_left and d_right cannot both be 0: the two centres would coincide.")
+    return map_cells(_one_face, None, inputs, ranks)
 
 
 def harmonic_row(values: Any, widths: ArrayLike = 1.0, *, axis: int = -1) -> Array:
@@ -68,8 +74,9 @@ def _one_face(_: None, given: dict[str, Array]) -> Array:
     swap = left > right
     low, d_low = jnp.where(swap, right, left), jnp.where(swap, d_right, d_left)
     high, d_high = jnp.where(swap, left, right), jnp.where(swap, d_left, d_right)
-    resistance = d_low + d_high * divide_or_zero(low, high, high == 0)
-    return divide_or_zero(low * (d_left + d_right), resistance, (high == 0) | (resistance == 0))
+    closed = low + high == 0
+    resistance = d_low + d_high * divide_or_zero(low, high, closed)
+    return divide_or_zero(low * (d_left + d_right), resistance, closed | (resistance == 0))
 
 
 def _opened(value: Array) -> Array:

@@ -14,7 +14,7 @@ from jaxtyping import Array, ArrayLike
 
 from jaxmix._core.constants import STANDARD_TEMPERATURE
 from jaxmix._core.errors import JaxmixError
-from jaxmix._core.leaves import FINITE, Interval, as_leaf, check_leaf
+from jaxmix._core.leaves import FINITE, Interval, as_leaf, as_numbers, check_leaf
 from jaxmix._core.paths import INLINE
 
 Range = tuple[float, float]
@@ -24,6 +24,7 @@ LawLike = ArrayLike | Callable[[Array], ArrayLike]
 LAWS: dict[str, type["AbstractLaw"]] = {}
 
 _QUADRATURE_NODES = 48
+_UNTRACEABLE = (jax.errors.ConcretizationTypeError, jax.errors.TracerArrayConversionError)
 
 
 def as_range(value: Any) -> Range | None:
@@ -64,11 +65,19 @@ class AbstractLaw(eqx.Module):
 
     def antiderivative(self, T: Array) -> Array:
         """∫ law dT, up to a constant. By default, Gauss-Legendre quadrature from 298.15 K."""
-        return _quadrature(self.evaluate, T)
+        return _quadrature(self.evaluate, T, STANDARD_TEMPERATURE)
 
     def log_antiderivative(self, T: Array) -> Array:
         """∫ law / T dT, up to a constant. By default, by quadrature too."""
-        return _quadrature(lambda t: self.evaluate(t) / t, T)
+        return _quadrature(lambda t: self.evaluate(t) / t, T, STANDARD_TEMPERATURE)
+
+    def _change(self, T: Array, T_from: Array, log: bool) -> Array:
+        """Either integral from `T_from` to `T`, calling the law nowhere else: it may be NaN."""
+        name = "log_antiderivative" if log else "antiderivative"
+        if getattr(type(self), name) is getattr(AbstractLaw, name):
+            return _quadrature(lambda t: self.evaluate(t) / (t if log else 1), T, T_from)
+        primitive = getattr(self, name)
+        return jnp.subtract(*jnp.broadcast_arrays(primitive(T), primitive(T_from)))
 
     def outside_range(self, T: Array) -> Array:
         """Whether each temperature is outside the range that the law is known to hold over."""
@@ -79,15 +88,15 @@ class AbstractLaw(eqx.Module):
     def __call__(self, T: ArrayLike) -> Array:
         """The law's value, with the shape of `T`."""
         T = _as_temperature(T)
-        return jnp.broadcast_to(self.evaluate(T), T.shape)
+        return jnp.broadcast_to(self.evaluate(T), T.shape).astype(T.dtype)
 
     def integral(self, T: ArrayLike, T_from: ArrayLike = STANDARD_TEMPERATURE) -> Array:
         """∫ law dT from `T_from` to `T`: of a heat capacity, the change in enthalpy."""
-        return _difference(self.antiderivative, T, T_from)
+        return _integral(self, T, T_from, log=False)
 
     def log_integral(self, T: ArrayLike, T_from: ArrayLike = STANDARD_TEMPERATURE) -> Array:
         """∫ law / T dT from `T_from` to `T`: of a heat capacity, the change in entropy."""
-        return _difference(self.log_antiderivative, T, T_from)
+        return _integral(self, T, T_from, log=True)
 
     def __add__(self, other: LawLike) -> "Sum":
         return Sum((self, other))
@@ -97,21 +106,23 @@ class AbstractLaw(eqx.Module):
 
 
 def _as_temperature(T: ArrayLike) -> Array:
-    T = jnp.asarray(T)
-    return T if jnp.issubdtype(T.dtype, jnp.floating) else T.astype(float)
+    """T as floats of at least single precision, which is then that of the result."""
+    array = jnp.asarray(as_numbers(T, "T"))
+    return array.astype(jnp.promote_types(jnp.result_type(array, float), jnp.float32))
 
 
-def _difference(function: Callable[[Array], Array], T: ArrayLike, T_from: ArrayLike) -> Array:
+def _integral(law: AbstractLaw, T: ArrayLike, T_from: ArrayLike, *, log: bool) -> Array:
     T = _as_temperature(T)
-    return jnp.subtract(*jnp.broadcast_arrays(function(T), function(jnp.asarray(T_from, T.dtype))))
+    return law._change(T, _as_temperature(T_from).astype(T.dtype), log).astype(T.dtype)
 
 
-def _quadrature(integrand: Callable[[Array], Array], T: Array) -> Array:
+def _quadrature(integrand: Callable[[Array], Array], T: Array, T_from: ArrayLike) -> Array:
     nodes, weights = np.polynomial.legendre.leggauss(_QUADRATURE_NODES)
-    half = (T - STANDARD_TEMPERATURE) / 2
+    T, start = jnp.broadcast_arrays(T, T_from)
+    half = (T - start) / 2
 
     def term(node: Array, weight: Array) -> Array:
-        return weight * half * integrand(STANDARD_TEMPERATURE + half * (1 + node))
+        return weight * half * integrand(start + half * (1 + node))
 
     return jnp.sum(jax.vmap(term)(jnp.asarray(nodes, T.dtype), jnp.asarray(weights, T.dtype)), 0)
 
@@ -142,7 +153,13 @@ class _Function(AbstractLaw):
     def evaluate(self, T: Array) -> Array:
         def at_one(t: Array) -> Array:
             takes_vector = getattr(self.function, "in_size", None) == 1
-            value = jnp.asarray(self.function(t[None] if takes_vector else t))
+            try:
+                value = jnp.asarray(self.function(t[None] if takes_vector else t))
+            except _UNTRACEABLE as error:
+                raise JaxmixError(
+                    "JAX cannot trace a function that was given as a law. Write it with jax.numpy "
+                    "in place of math or numpy, and with jnp.where in place of `if`."
+                ) from error
             if value.size != 1:
                 raise JaxmixError(
                     f"A law must return one number for one temperature, but {self.function!r} "
@@ -194,6 +211,10 @@ class Sum(AbstractLaw):
 
     def log_antiderivative(self, T: Array) -> Array:
         return sum((term.log_antiderivative(T) for term in self.terms), jnp.zeros_like(T))
+
+    def _change(self, T: Array, T_from: Array, log: bool) -> Array:
+        first, *rest = (term._change(T, T_from, log) for term in self.terms)
+        return sum(rest, first)
 
     def outside_range(self, T: Array) -> Array:
         outside = super().outside_range(T)

@@ -6,6 +6,7 @@ import equinox as eqx
 import jax.numpy as jnp
 from jaxtyping import Array
 
+from jaxmix._core.constants import STANDARD_TEMPERATURE
 from jaxmix._core.errors import JaxmixError
 from jaxmix._core.leaves import POSITIVE, as_leaf, check_increasing, check_leaf
 from jaxmix._core.safe import at_least, at_most, clamp
@@ -47,20 +48,25 @@ class Piecewise(AbstractLaw):
                 chosen = jnp.where(T < start, chosen, piece(index, at_least(own, start)))
         return chosen
 
-    def _joined(self, T: Array, primitive: Callable[[AbstractLaw, Array], Array]) -> Array:
-        offsets = [jnp.zeros((), T.dtype)]
-        for below, above, joint in zip(self.laws, self.laws[1:], self.breakpoints, strict=False):
-            offsets.append(offsets[-1] + primitive(below, joint) - primitive(above, joint))
-        return self._choose(T, lambda index, t: primitive(self.laws[index], t) + offsets[index])
+    def _joined(self, T: Array, log: bool) -> Array:
+        """An integral from the first breakpoint. Each piece is integrated from one of its ends."""
+        joints = list(self.breakpoints) or [jnp.asarray(STANDARD_TEMPERATURE, T.dtype)]
+        starts, offsets = [joints[0], *joints], [jnp.zeros((), T.dtype)] * 2
+        for index in range(1, len(joints)):
+            offsets.append(
+                offsets[-1] + self.laws[index]._change(joints[index], starts[index], log)
+            )
+        return self._choose(T, lambda i, t: self.laws[i]._change(t, starts[i], log) + offsets[i])
 
     def evaluate(self, T: Array) -> Array:
-        return self._choose(T, lambda index, t: self.laws[index].evaluate(t))
+        chosen = self._choose(T, lambda index, t: self.laws[index].evaluate(t))
+        return jnp.where(jnp.isnan(T), jnp.nan, chosen)
 
     def antiderivative(self, T: Array) -> Array:
-        return self._joined(T, lambda law, t: law.antiderivative(t))
+        return self._joined(T, log=False)
 
     def log_antiderivative(self, T: Array) -> Array:
-        return self._joined(T, lambda law, t: law.log_antiderivative(t))
+        return self._joined(T, log=True)
 
     def outside_range(self, T: Array) -> Array:
         outside = self._choose(T, lambda index, t: self.laws[index].outside_range(t))
@@ -87,13 +93,16 @@ class Clamped(AbstractLaw):
     def evaluate(self, T: Array) -> Array:
         return self.law.evaluate(clamp(T, self.T_min, self.T_max))
 
+    def _continued(self, T: Array, log: bool) -> Array:
+        held, start = (clamp(t, self.T_min, self.T_max) for t in (T, STANDARD_TEMPERATURE))
+        beyond = jnp.log(T / held) if log else T - held
+        return self.law._change(held, start, log) + self.law.evaluate(held) * beyond
+
     def antiderivative(self, T: Array) -> Array:
-        held = clamp(T, self.T_min, self.T_max)
-        return self.law.antiderivative(held) + self.law.evaluate(held) * (T - held)
+        return self._continued(T, log=False)
 
     def log_antiderivative(self, T: Array) -> Array:
-        held = clamp(T, self.T_min, self.T_max)
-        return self.law.log_antiderivative(held) + self.law.evaluate(held) * jnp.log(T / held)
+        return self._continued(T, log=True)
 
     def outside_range(self, T: Array) -> Array:
         held = clamp(T, self.T_min, self.T_max)

@@ -22,20 +22,26 @@ from jaxmix.laws.base import AbstractLaw, Range, as_range
 _MOST_COMPARED = 12
 
 
-def _is_uniform(knots: Array) -> bool:
+def _near_even_grid(knots: Any) -> Any:
     """Whether every knot is so near its place on an even grid that one correction finds it."""
+    step = (knots[-1] - knots[0]) / (len(knots) - 1)
+    return (
+        abs(knots - knots[0] - step * np.arange(len(knots), dtype=knots.dtype)) < step / 4
+    ).all()
+
+
+def _is_uniform(knots: Array) -> bool:
     if is_traced(knots) or knots.ndim != 1 or len(knots) <= _MOST_COMPARED:
         return False
-    points = np.asarray(knots)
-    even, step = np.linspace(points[0], points[-1], len(points), retstep=True)
-    return bool(np.all(np.abs(points - even) < step / 4))
+    return bool(_near_even_grid(np.asarray(knots)))
 
 
 class Table(AbstractLaw):
     """Straight lines through `values` at strictly increasing `T`, holding the end values.
 
     On a uniform grid a look-up takes constant time. At a knot the slope is the one above it,
-    and at the last knot the one below.
+    and at the last knot the one below. If a fit moves the knots of a long uniform table off their
+    grid, it gives NaN.
 
     Example:
         >>> Table([300.0, 500.0], [1.0, 2.0])([200.0, 400.0, 900.0]).tolist()
@@ -84,7 +90,9 @@ class Table(AbstractLaw):
         return [column[jnp.clip(index, 0, last)] for column in columns]
 
     def _slopes(self) -> Array:
-        return jnp.diff(self.values) / jnp.diff(self.T)
+        slopes = jnp.diff(self.values) / jnp.diff(self.T)
+        # Traced knots, as in a fit, may have left the grid that the look-up relies on.
+        return jnp.where(_near_even_grid(self.T), slopes, jnp.nan) if self._uniform else slopes
 
     def evaluate(self, T: Array) -> Array:
         held = clamp(T, self.T[0], self.T[-1])

@@ -1,6 +1,5 @@
 """A rule bound to its parameters, as a model holds it."""
 
-import functools
 import inspect
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
@@ -22,7 +21,8 @@ class Rule(eqx.Module):
 
     Args:
         rule: The name of a function in `jaxmix.rules`, in any letter case, or that function, or
-            your own `function(fractions, values, **parameters)` of one cell's arrays.
+            your own `function(fractions, values, **parameters)` of one cell's arrays. An equinox
+            module that is called so keeps its own parameters.
         **parameters: Values for the rule's parameters. The rest keep their defaults. A `host`
             is the name of a component.
 
@@ -34,9 +34,12 @@ class Rule(eqx.Module):
     rule: str | Callable[..., Any] = eqx.field(static=True)
     parameters: dict[str, Array] = eqx.field(metadata=INLINE)
     options: tuple[tuple[str, Any], ...] = eqx.field(static=True)
+    _arrays: Any = eqx.field(metadata=INLINE)  # those of a rule that is a module
 
     def __init__(self, rule: str | Callable[..., Any], /, **parameters: Any) -> None:
-        self.rule = _identify(rule)
+        is_module = isinstance(rule, eqx.Module)
+        self._arrays, static = eqx.partition(rule, eqx.is_array) if is_module else (None, rule)
+        self.rule = _identify(static)
         arguments = _own_arguments(self.rule)
         takes_any = any(argument.kind is argument.VAR_KEYWORD for argument in arguments.values())
         known = {name: a for name, a in arguments.items() if a.kind is not a.VAR_KEYWORD}
@@ -105,6 +108,7 @@ def check_serves(
     supplied: Collection[str],
     names: Sequence[str],
     gases: Sequence[str] | None = None,
+    volumeless: Collection[str] = (),
 ) -> None:
     """Raise unless a model can use the rule for a property.
 
@@ -115,6 +119,7 @@ def check_serves(
         supplied: The `CELL_ARGUMENTS` that the model has.
         names: The model's components.
         gases: Those that are pore gases, if it has pores.
+        volumeless: Those whose fraction is always 0 in this property.
     """
     if objection := _objection(bound.rule, purpose, basis, supplied):
         usable = [name for name in RULES if not _objection(name, purpose, basis, supplied)]
@@ -131,6 +136,11 @@ def check_serves(
             f"The host of the rule {bound.name} is the gas that diffuses, but "
             f"{options['host']!r} is not a gas. {choices}"
         )
+    if not declaration(bound).from_gas and options.get("host") in volumeless:
+        raise JaxmixError(
+            f"The host {options['host']!r} of the rule {bound.name} has swelling=0, so it takes "
+            f"no part in the {purpose}. Give it swelling=1."
+        )
     for name, value in bound.parameters.items():
         expected = (len(names),) * declaration(bound).rank(name)
         if expected and value.shape not in ((), expected):
@@ -146,7 +156,8 @@ def apply_rule(bound: Rule, names: Sequence[str], **cell: Callable[[], Any]) -> 
     if not isinstance(bound.rule, str):
         taken = [stack(cell[name]()) for name in _leading_arguments(bound.rule)]
         named = {name: stack(cell[name]()) for name in _named_cell_arguments(bound.rule)}
-        value = jnp.asarray(bound.rule(*taken, **named, **settings))
+        function = bound.rule if bound._arrays is None else eqx.combine(bound._arrays, bound.rule)
+        value = jnp.asarray(function(*taken, **named, **settings))
         if value.shape != ():
             raise JaxmixError(
                 f"The rule {bound.name} must return one number for one cell, got shape "
@@ -173,7 +184,6 @@ def _identify(rule: Any) -> str | Callable[..., Any]:
     return name
 
 
-@functools.lru_cache(maxsize=128)
 def _leading_arguments(function: Callable[..., Any]) -> tuple[str, ...]:
     """What a user's function takes by position, whatever it calls them."""
     names = list(inspect.signature(function).parameters)

@@ -22,6 +22,10 @@ _TRANSPORT = ("conductivity", "gas_transfer", "permeability")
 _UP_TO_ONE = Interval(0.0, 1.0, open_lower=True)
 
 
+def _host_flags(host: int | Array, values: Parts) -> Parts:
+    return split(jnp.arange(len(values)) == host)
+
+
 def _embedded(
     v: Parts,
     values: Parts,
@@ -35,7 +39,7 @@ def _embedded(
     on the particles' part of it.
     """
     values = each(non_negative, values)
-    is_host = split(host == np.arange(len(values)))
+    is_host = _host_flags(host, values)
     k_host, v_host = (total(lambda own, x: jnp.where(own, x, 0), is_host, x) for x in (values, v))
     particles = each(lambda own, vj: jnp.where(own, 0, vj), is_host, v)
     gap, factor = crowding or (v_host, 1)
@@ -237,7 +241,7 @@ def hasselman_johnson(
         >>> round(float(hasselman_johnson([0.7, 0.3], [0.2, 30.0], 0, 1e-8, 1e-7)), 3)
         0.166
     """
-    is_host = split(host == np.arange(len(values)))
+    is_host = _host_flags(host, values)
     apparent = each(
         lambda own, k, a, R: jnp.where(own, k, k / (1 + k * divide(R, a))),
         is_host,

@@ -109,7 +109,7 @@ def rule(**facts: Any) -> Callable[[Kernel], Kernel]:
     """
 
     def register(kernel: Kernel) -> Kernel:
-        declaration = Declaration(kernel, **{"name": kernel.__name__} | facts)
+        declaration = dataclasses.replace(Declaration(kernel, name=kernel.__name__), **facts)
         RULES[declaration.name] = declaration
         signature = inspect.signature(kernel)
 
@@ -158,6 +158,7 @@ def _over_cells(declaration: Declaration, given: dict[str, Any]) -> Array:
         name: value
         for name, value in given.items()
         if is_option(name, value, declaration.arguments[name].default)
+        and (value is None or name not in declaration.parameters)
     }
     inputs = {name: as_input(given[name], name) for name in given if name not in options}
     for name, parameter in declaration.parameters.items():

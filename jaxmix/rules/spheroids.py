@@ -8,7 +8,7 @@ from jax import lax
 from jaxtyping import Array
 
 from jaxmix._core.constants import ABSENT
-from jaxmix._core.parts import Parts, stack, sum_of
+from jaxmix._core.parts import Parts, stack
 from jaxmix._core.root import find_root
 from jaxmix._core.safe import divide, non_negative, power_or_zero, rounding, share
 from jaxmix.rules.means import shares
@@ -60,8 +60,9 @@ def bruggeman_spheroids(
     def residual(x: Array) -> Array:
         k = scale * x
         # As for spheres: constants and remainders apart, over a sum that straightens the result.
-        constant = jnp.sum(w * jnp.where(kj > k, -1 / L, 1 / M))
-        remainder = jnp.sum(w * share(jnp.where(kj > k, k / L, -kj / M), L * kj + M * k))
+        better = L * kj > M * k
+        constant = jnp.sum(w * jnp.where(better, -1 / L, 1 / M))
+        remainder = jnp.sum(w * share(jnp.where(better, k / L, -kj / M), L * kj + M * k))
         straightener = jnp.sum(w * share(kj, L * kj + M * k))
         return jnp.where(
             cut_off, x - 1, share(constant + remainder, jnp.where(cut_off, 1, straightener))
@@ -116,7 +117,7 @@ def differential_bruggeman(
 
     particles = (v, values, *depolarisation(stack(aspect_ratio)))
     # Under shard_map, what a loop carries must vary across devices from the start.
-    zero = jnp.zeros_like(sum_of(sum(particles)))
+    zero = jnp.zeros_like(jnp.sum(jnp.stack(particles)))
     start = (v[host] + zero, values[host] + zero)
     (volume, k), _ = lax.scan(add, start, tuple(column[others] for column in particles))
     return jnp.where(volume < ABSENT, 0, k)
@@ -132,7 +133,8 @@ def _diluted(k_h: Array, k_d: Array, rest: Array, L1: Array, L2: Array) -> Array
     alpha, beta = 3 * L1 * L2 / a, 3 * M1 * M2 / b
     gamma = 1 - alpha - beta
 
-    insulator = (k_h <= 0) | (k_d <= 0)
+    precision = jnp.finfo(rest.dtype)
+    insulator = jnp.minimum(k_h, k_d) <= 4 * precision.tiny * jnp.maximum(k_h, k_d)
     h, d = jnp.where(insulator, 1, k_h), jnp.where(insulator, 1, k_d)
     scale = lax.stop_gradient(jnp.maximum(h, d))
     h, d = divide(h, scale), divide(d, scale)
@@ -154,7 +156,7 @@ def _diluted(k_h: Array, k_d: Array, rest: Array, L1: Array, L2: Array) -> Array
     # With an insulator the root is explicit. These forms keep the slope in its value too.
     left = power_or_zero(rest, 1 / beta)
     around_voids = k_h * left + k_d * (1 + gamma * a / b) * (1 - left) / beta
-    steepest = jnp.finfo(rest.dtype).max ** 0.25
+    steepest = precision.max**0.25
     in_insulator = k_h * power_or_zero(jnp.maximum(rest, steepest**-alpha), -1 / alpha)
-    explicit = jnp.where(rest <= ABSENT, k_d, jnp.where(k_d <= 0, around_voids, in_insulator))
+    explicit = jnp.where(rest <= ABSENT, k_d, jnp.where(k_d <= k_h, around_voids, in_insulator))
     return jnp.where(insulator, explicit, solved)
