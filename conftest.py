@@ -8,7 +8,14 @@ import pytest
 from hypothesis import settings
 from jaxtyping import install_import_hook
 
+# The suite's time is compile time, and JAX 0.10 has an older code generator that needs half.
+if jax.__version_info__ < (0, 11):
+    os.environ["XLA_FLAGS"] = (
+        f"{os.environ.get('XLA_FLAGS', '')} --xla_cpu_use_fusion_emitters=false"
+    )
+
 jax.config.update("jax_enable_x64", True)
+jax.config.update("jax_num_cpu_devices", 4)
 jax.config.update("jax_numpy_rank_promotion", "raise")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)

@@ -12,6 +12,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
+from jax.sharding import PartitionSpec as P
 from jaxtyping import Array
 
 from jaxmix._core.errors import JaxmixError
@@ -117,27 +118,56 @@ def _compiled(
 ) -> Any:
     dtype = jnp.promote_types(jnp.result_type(float, *inputs.values()), jnp.float32)
     inputs = {name: jnp.asarray(value, dtype) for name, value in inputs.items()}
-    shared = skeleton.fill(
-        [jnp.asarray(array, dtype) if eqx.is_inexact_array(array) else array for array in arrays]
-    )
+    arrays = [jnp.asarray(x, dtype) if eqx.is_inexact_array(x) else x for x in arrays]
     batch = batch_shape(inputs, ranks)
     varying = {
         name: jnp.broadcast_to(inputs[name], batch + inputs[name].shape[len(leading) :])
         for name, rank in ranks
         if (leading := _leading_shape(inputs[name], rank))
     }
+    uniform = {name: value for name, value in inputs.items() if name not in varying}
 
-    @functools.partial(jax.jit, inline=True)  # traced once, whichever way it is then mapped
-    def one_cell(own: dict[str, Array]) -> Any:
-        return function(shared, inputs | own)
+    def evaluate(arrays: list[Array], uniform: Inputs, varying: Inputs) -> Any:
+        shared = skeleton.fill(arrays)
 
+        @functools.partial(jax.jit, inline=True)  # traced once, whichever way it is then mapped
+        def one_cell(own: Inputs) -> Any:
+            return function(shared, {**uniform, **own})
+
+        return _over_batch(one_cell, varying, len(batch), chunk)
+
+    for value in varying.values():
+        sharding = jax.typeof(value).sharding
+        if any(cells := tuple(sharding.spec)[: len(batch)]):
+            return _on_each_device(evaluate, sharding.mesh, P(*cells), arrays, uniform, varying)
+    return evaluate(arrays, uniform, varying)
+
+
+def _on_each_device(evaluate: Callable[..., Any], mesh: Any, cells: P, *arguments: Any) -> Any:
+    """Cells that are sharded explicitly stay where they are, and the other inputs join them."""
+    specs = (P(), P(), cells)
+    # The barrier keeps jit from dropping an unused input, which may be what names the devices.
+    arguments = lax.optimization_barrier(arguments)
+    with jax.sharding.use_abstract_mesh(mesh):
+        placed = [jax.sharding.reshard(x, spec) for x, spec in zip(arguments, specs, strict=True)]
+        return jax.shard_map(evaluate, in_specs=specs, out_specs=cells, check_vma=False)(*placed)
+
+
+def _over_batch(
+    one_cell: Callable[[Any], Any], inputs: Inputs, ndim: int, chunk: int | None
+) -> Any:
     whole = one_cell
-    for _ in batch:
+    for _ in range(ndim):
         whole = jax.vmap(whole)
-    if chunk is None or math.prod(batch) < _FEWEST_CHUNKS * chunk:
-        return whole(varying)
+    if chunk is None or not inputs:
+        return whole(inputs)
+    batch = next(iter(inputs.values())).shape[:ndim]
+    # Where the compiler chooses the sharding, a loop over chunks would gather all devices' cells.
+    meshes = [jax.typeof(value).sharding.mesh for value in inputs.values()]
+    if math.prod(batch) < _FEWEST_CHUNKS * chunk or any(m.auto_axes and m.size > 1 for m in meshes):
+        return whole(inputs)
     chunked = functools.partial(_in_chunks, one_cell, batch=batch, target=chunk)
-    return lax.platform_dependent(varying, cpu=chunked, default=whole)
+    return lax.platform_dependent(inputs, cpu=chunked, default=whole)
 
 
 def _in_chunks(

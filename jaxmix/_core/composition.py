@@ -16,9 +16,10 @@ def check_names(names: Sequence[str], kind: str = "component") -> None:
     """Raise unless there is at least one name, and all are distinct, non-empty text."""
     if not names:
         raise JaxmixError(f"A mixture needs at least one {kind}, got none.")
-    for name, count in Counter(names).items():
+    for name in names:
         if not isinstance(name, str) or not name.strip():
             raise JaxmixError(f"The name of a {kind} must be non-empty text, got {name!r}.")
+    for name, count in Counter(names).items():
         if count > 1:
             raise JaxmixError(
                 f"The {kind} name {name!r} is used {count} times. Rename the repeats."

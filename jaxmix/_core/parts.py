@@ -138,14 +138,11 @@ def grouped(items: Sequence[Any]) -> list[list[int]]:
     return list(groups.values())
 
 
-def interleave(values: Sequence[Parts], groups: Sequence[Sequence[int]]) -> Parts:
+def interleave(values: Sequence[Array], groups: Sequence[Sequence[int]]) -> Array:
     """The values of each of `grouped`'s groups, back in the components' order."""
     if len(values) == 1:
         return values[0]
-    order = np.argsort(np.concatenate(groups))
-    if isinstance(values[0], tuple):
-        return select(tuple(value for group in values for value in group), order.tolist())
-    return jnp.concatenate([stack(group) for group in values])[order]
+    return jnp.concatenate(values)[np.argsort(np.concatenate(groups))]
 
 
 def _stack_leaves(*leaves: Any) -> Any:

@@ -11,6 +11,7 @@ import jax.numpy as jnp
 from jaxtyping import Array
 
 from jaxmix._core.cell import AbstractCell
+from jaxmix._core.errors import JaxmixError
 from jaxmix._core.parts import stack
 
 Options = tuple[tuple[str, Any], ...]
@@ -27,7 +28,12 @@ class Values:
     def __call__(self, model: Any, given: dict[str, Array]) -> dict[str, Array]:
         cell = self.cell_type(model, given, dict(self.options))
         dtype = jnp.result_type(*given.values())
-        return {name: jnp.asarray(stack(getattr(cell, name)), dtype) for name in self.names}
+        values = {name: jnp.asarray(stack(getattr(cell, name)), dtype) for name in self.names}
+        if any(values[name].ndim != cell.properties[name].rank for name in values):
+            raise JaxmixError(
+                "The model's parameters have a batch axis. Evaluate stacked models with jax.vmap."
+            )
+        return values
 
 
 @dataclasses.dataclass(frozen=True)

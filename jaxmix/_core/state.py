@@ -19,13 +19,14 @@ from jaxmix._core.errors import (
     unknown_name,
 )
 from jaxmix._core.leaves import is_traced
+from jaxmix._core.module import Module
 from jaxmix._core.report import Report
 
 _CELLS_SHOWN = 4
 _CHECK_CHUNK = 1024
 
 
-class AbstractState(eqx.Module):
+class AbstractState(Module):
     """A model over a batch of cells. Nothing is computed until a property is asked for.
 
     Each property is an attribute, with the batch axes first and any component axes last.
@@ -37,7 +38,10 @@ class AbstractState(eqx.Module):
     """The model that is evaluated."""
     inputs: dict[str, Any]
     """What `at` was given, with compositions as arrays."""
-    _options: programs.Options = eqx.field(static=True, default=())
+    _options: programs.Options = eqx.field(static=True)
+
+    def __init__(self, model: Any, inputs: dict[str, Any], options: programs.Options = ()) -> None:
+        self.model, self.inputs, self._options = model, inputs, options
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -154,7 +158,8 @@ class AbstractState(eqx.Module):
             for name, value in broadcast_inputs(self).items()
         }
         first = type(self)(self.model, shown, self._options)
-        table = columns(first, shown | first.get())
+        with jax.ensure_compile_time_eval():  # the state may be printed while jit traces
+            table = columns(first, shown | first.get())
         return f"{title}, shape {self.shape}", table, cells > _CELLS_SHOWN
 
 

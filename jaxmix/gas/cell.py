@@ -11,7 +11,7 @@ from jaxtyping import Array
 
 from jaxmix._core.cell import AbstractCell, Quantity, quantity
 from jaxmix._core.constants import ABSENT, GAS_CONSTANT
-from jaxmix._core.parts import Parts, dot, each, normalised, split, stack, sum_of
+from jaxmix._core.parts import Parts, dot, normalised, stack
 from jaxmix._core.safe import non_negative, rounding
 from jaxmix.gas import pure, transport
 from jaxmix.gas.diffusion import mixture_averaged
@@ -95,12 +95,12 @@ class GasCell(AbstractCell["GasMixture"]):
         return jax.grad(fluid.helmholtz, 2)(*self._place, n) if fluid else jnp.zeros_like(n)
 
     @cached_property
-    def _viscosities(self) -> Parts:
+    def _viscosities(self) -> Array:
         return transport.viscosities(self.model, self.T)
 
     @cached_property
-    def _present_X(self) -> Parts:
-        return normalised(each(non_negative, self._mixture.moles))
+    def _present_X(self) -> Array:
+        return stack(normalised(non_negative(self._mixture.n)))
 
     @quantity("K")
     def T(self) -> Array:
@@ -118,17 +118,17 @@ class GasCell(AbstractCell["GasMixture"]):
         return self.given["density"] if "density" in self.given else 1 / self._place[1]
 
     @quantity("-", rank=1)
-    def Y(self) -> Parts:
+    def Y(self) -> Array:
         """Mass fractions."""
         if "Y" in self.given:
-            return split(self.given["Y"])
-        masses = each(jnp.multiply, split(self.given["X"]), self.model.molar_mass.parts())
-        return each(lambda mass: mass / sum_of(masses), masses)
+            return self.given["Y"]
+        masses = self.given["X"] * self.model.molar_mass.numbers()
+        return masses / jnp.sum(masses)
 
     @quantity("-", rank=1)
-    def X(self) -> Parts:
+    def X(self) -> Array:
         """Mole fractions."""
-        return self.given["X"] if "X" in self.given else self._mixture.X
+        return self.given.get("X", self._mixture.X)
 
     @quantity("kg/mol")
     def molar_mass(self) -> Array:
@@ -194,26 +194,26 @@ class GasCell(AbstractCell["GasMixture"]):
         return self.enthalpy - self.T * self.entropy
 
     @quantity("J/kg", rank=1)
-    def partial_enthalpies(self) -> Parts:
+    def partial_enthalpies(self) -> Array:
         """∂H/∂m of each species at fixed T and p."""
         ideal = pure.enthalpies(self.model, self.T)
         if (fluid := self._mixture.fluid) is None:
             return ideal
         dh_dV, dh_dn = jax.grad(fluid.enthalpy, (1, 2))(*self._place, self._mixture.n)
         dp_dV, dp_dn = jax.grad(fluid.pressure, (1, 2))(*self._place, self._mixture.n)
-        return stack(ideal) + (dh_dn - dh_dV / dp_dV * dp_dn) / self.model.molar_mass.numbers()
+        return ideal + (dh_dn - dh_dV / dp_dV * dp_dn) / self.model.molar_mass.numbers()
 
     @quantity("J/kg", rank=1)
-    def chemical_potentials(self) -> Parts:
+    def chemical_potentials(self) -> Array:
         """∂G/∂m of each species at fixed T and p, with the floor on ln X that entropy has."""
         T, gas, mixture = self.T, self.model, self._mixture
-        log_pressures = stack(mixture.log_dilutions) + jnp.log(mixture.ideal_pressure(*self._place))
+        log_pressures = mixture.log_dilutions + jnp.log(mixture.ideal_pressure(*self._place))
         molar = GAS_CONSTANT * T * log_pressures + self._residual_potentials
-        standard = stack(pure.enthalpies(gas, T)) - T * stack(pure.entropies(gas, T))
+        standard = pure.enthalpies(gas, T) - T * pure.entropies(gas, T)
         return standard + molar / gas.molar_mass.numbers()
 
     @quantity("-", rank=1)
-    def fugacity_coefficients(self) -> Parts:
+    def fugacity_coefficients(self) -> Array:
         """Fugacity over partial pressure."""
         return jnp.exp(self._residual_potentials / (GAS_CONSTANT * self.T)) / self.compressibility
 
@@ -252,11 +252,11 @@ class GasCell(AbstractCell["GasMixture"]):
         return self.T * jnp.sqrt(self.T) / self.p
 
     @quantity("m^2/s", rank=1)
-    def diffusivities(self) -> Parts:
+    def diffusivities(self) -> Array:
         """Mixture-averaged, (1 − Y_k) / Σ_{j≠k} (X_j / D_jk), for mole-fraction gradients."""
         pairs = transport.pairs(self.model, self.T)
         reduced = mixture_averaged(pairs, self.Y, self._mixture.molar_masses)
-        return each(lambda value: value * self._diffusion_scale, reduced)
+        return reduced * self._diffusion_scale
 
     @quantity("m^2/s", rank=2)
     def binary_diffusivities(self) -> Array:
@@ -266,15 +266,15 @@ class GasCell(AbstractCell["GasMixture"]):
 
     def problems(self) -> dict[str, Parts]:
         T, name = self.T, "Y" if "Y" in self.given else "X"
-        fractions = split(self.given[name])
+        fractions = self.given[name]
         finite = jnp.all(jnp.array([jnp.all(jnp.isfinite(x)) for x in self.given.values()]))
         found = {
             "no single-phase state has these inputs": finite & jnp.isnan(sum(self._place)),
             "T is not positive": T <= 0,
             "p is not positive": self.p <= 0,
             "density is not positive": self.density <= 0,
-            f"{name} of {{name}} is negative": each(lambda x: x < 0, fractions),
-            f"{name} does not sum to 1": jnp.abs(sum_of(fractions) - 1)
+            f"{name} of {{name}} is negative": fractions < 0,
+            f"{name} does not sum to 1": jnp.abs(jnp.sum(fractions) - 1)
             > max(1e-6, 8 * rounding(T)),
             "c_v is not positive": self.cv <= 0,
         }
@@ -288,7 +288,7 @@ class GasCell(AbstractCell["GasMixture"]):
             outside = getattr(self.model, key).map(
                 lambda law: isinstance(law, AbstractLaw) and law.outside_range(T)
             )
-            found[f"T is outside the range of the {key} of {{name}}"] = each(
-                lambda x, out: (x > ABSENT) & out, fractions, outside
-            )
+            found[f"T is outside the range of the {key} of {{name}}"] = (
+                fractions > ABSENT
+            ) & outside
         return found

@@ -55,18 +55,14 @@ def fluid_of(gas: GasMixture) -> Fluid | None:
     if form is None or gas.kij is None:
         return None
     T_c, p_c = gas.T_c.numbers(), gas.p_c.numbers()
-
-    def optional(name: str) -> jnp.ndarray:
-        return getattr(gas, name).numbers().astype(T_c.dtype)
-
     usual = form.omega_b * GAS_CONSTANT * T_c / p_c
     return Fluid(
         form,
         T_c,
         p_c,
-        optional("omega"),
-        optional("attraction_slope"),
-        jnp.where(gas.covolume.missing(), usual, optional("covolume")),
-        optional("volume_shift"),
+        gas.omega.numbers(),
+        gas.attraction_slope.numbers(),
+        jnp.where(gas.covolume.missing(), usual, gas.covolume.numbers()),
+        gas.volume_shift.numbers(),
         gas.kij,
     )

@@ -30,14 +30,10 @@ _DIFFUSION = 3 / 16 * math.sqrt(2 * BOLTZMANN**3 * AVOGADRO / math.pi) * 1e20
 _DIPOLE = 1e-19 / BOLTZMANN  # μ² / (4π ε₀ k σ³) in K, for one debye and one Å
 
 
-def _optional(gas: GasMixture, name: str) -> Array:
-    return getattr(gas, name).numbers().astype(gas.molar_mass.numbers().dtype)
-
-
 def _reduced_dipoles(gas: GasMixture) -> Array:
     """μ² / (ε σ³)."""
     size = gas.well_depth.numbers() * gas.sigma_angstrom.numbers() ** 3
-    return _DIPOLE * _optional(gas, "dipole_debye") ** 2 / size
+    return _DIPOLE * gas.dipole_debye.numbers() ** 2 / size
 
 
 def _omega_diffusion(T_star: Array, polarity: Array) -> Array:
@@ -65,7 +61,7 @@ def conductivities(gas: GasMixture, T: Array, heat_capacities: Array) -> Array:
     vibration = heat_capacities * M / GAS_CONSTANT - 2.5 - rotation
     # ρ D / μ, the efficiency with which internal energy is carried.
     internal = 1.2 * _omega_viscosity(T / depth, polarity) / _omega_diffusion(T / depth, polarity)
-    collisions = _optional(gas, "rotational_relaxation") * _parker(depth / 298) / _parker(depth / T)
+    collisions = gas.rotational_relaxation.numbers() * _parker(depth / 298) / _parker(depth / T)
     exchange = (2.5 - internal) / (math.pi / 2 * collisions + 5 / 3 * rotation + internal)
     carried = (
         2.5 * (1.5 - exchange * rotation)
@@ -83,8 +79,8 @@ def _parker(x: Array) -> Array:
 def pair_constants(gas: GasMixture) -> tuple[Array, ...]:
     """For each pair of species, the arguments of `pair_diffusion` after T."""
     M, sigma, depth = (s.numbers() for s in (gas.molar_mass, gas.sigma_angstrom, gas.well_depth))
-    dipole = _optional(gas, "dipole_debye")
-    softness = jnp.where(dipole > 0, 0, _optional(gas, "polarizability") / sigma**3)
+    dipole = gas.dipole_debye.numbers()
+    softness = jnp.where(dipole > 0, 0, gas.polarizability.numbers() / sigma**3)
     induced = jnp.outer(softness / jnp.sqrt(depth), _reduced_dipoles(gas) * jnp.sqrt(depth)) / 4
     induction = 1 + induced + induced.T
     pair_sigma = (sigma[:, None] + sigma[None, :]) / 2

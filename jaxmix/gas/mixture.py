@@ -20,7 +20,7 @@ from jaxmix._core.errors import (
     suggests_keywords,
 )
 from jaxmix._core.leaves import POSITIVE, as_leaf, check_increasing, check_leaf, is_traced
-from jaxmix._core.parts import stack
+from jaxmix._core.module import Module
 from jaxmix.gas import pure, transport
 from jaxmix.gas.cell import RULE_ARGUMENTS
 from jaxmix.gas.critical import with_critical_constants
@@ -35,7 +35,7 @@ from jaxmix.rules.bound import Rule, RuleLike, as_rule, check_serves
 _STACKED = (*LAWS, *DATUMS, *NUMBERS)
 
 
-class GasMixture(eqx.Module):
+class GasMixture(Module):
     """A mixture of ideal or real gases. `load_gas` and `from_names` build one from data.
 
     Each keyword of `Species` is stored for all species together, so a parameter's path is such
@@ -272,7 +272,7 @@ class GasMixture(eqx.Module):
             "conductivity": transport.conductivities,
         }.items():
             try:
-                rows = jax.jit(jax.vmap(lambda t, values=values: stack(values(self, t))))(T).T
+                rows = jax.jit(jax.vmap(lambda t, values=values: values(self, t)))(T).T
             except MissingDataError:
                 continue
             tables[key] = rows if is_traced(rows) else np.asarray(rows)

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import jax.numpy as jnp
 from jaxtyping import Array
 
-from jaxmix._core.parts import Parts, each
 from jaxmix._core.safe import clamp
 from jaxmix.gas.stack import Stack
 from jaxmix.laws.base import AbstractLaw
@@ -19,12 +18,12 @@ if TYPE_CHECKING:
     from jaxmix.gas.mixture import GasMixture
 
 
-def heat_capacities(gas: GasMixture, T: Array) -> Parts:
+def heat_capacities(gas: GasMixture, T: Array) -> Array:
     """c_p in J/kg/K."""
     return gas.heat_capacity.map(lambda law: law.evaluate(T))
 
 
-def enthalpies(gas: GasMixture, T: Array) -> Parts:
+def enthalpies(gas: GasMixture, T: Array) -> Array:
     """h in J/kg."""
     integrals = gas.heat_capacity.map(
         lambda law: law.antiderivative(T) if isinstance(law, AbstractNasa) else law.integral(T)
@@ -32,7 +31,7 @@ def enthalpies(gas: GasMixture, T: Array) -> Parts:
     return _with_datum(gas, T, integrals, gas.enthalpy, lambda end: T - end)
 
 
-def entropies(gas: GasMixture, T: Array) -> Parts:
+def entropies(gas: GasMixture, T: Array) -> Array:
     """s in J/kg/K, each at its reference pressure."""
     integrals = gas.heat_capacity.map(
         lambda law: (
@@ -43,8 +42,8 @@ def entropies(gas: GasMixture, T: Array) -> Parts:
 
 
 def _with_datum(
-    gas: GasMixture, T: Array, integrals: Parts, datum: Stack, beyond: Callable[[Array], Array]
-) -> Parts:
+    gas: GasMixture, T: Array, integrals: Array, datum: Stack, beyond: Callable[[Array], Array]
+) -> Array:
     """Add a species' value at 298.15 K to its integral of c_p, or use its own law instead."""
     if datum.missing().all():
         return integrals
@@ -64,12 +63,6 @@ def _with_datum(
 
     is_law = datum.where(lambda item: isinstance(item, AbstractLaw))
     if not is_law.any():
-        return each(jnp.add, integrals, datum.map(own))
-    extension = each(jnp.multiply, heat_capacities(gas, T), datum.map(overhang))
-    return each(
-        lambda replaced, value, past, integral: value + jnp.where(replaced, past, integral),
-        is_law,
-        datum.map(own),
-        extension,
-        integrals,
-    )
+        return integrals + datum.map(own)
+    extension = heat_capacities(gas, T) * datum.map(overhang)
+    return datum.map(own) + jnp.where(is_law, extension, integrals)

@@ -13,7 +13,7 @@ import numpy as np
 from jaxtyping import Array
 
 from jaxmix._core.leaves import as_leaf, is_traced
-from jaxmix._core.parts import MOST_UNROLLED, Parts, grouped, interleave, split
+from jaxmix._core.parts import grouped, interleave
 from jaxmix._core.paths import INLINE, check_all, leaf_paths
 
 
@@ -86,36 +86,18 @@ class Stack(eqx.Module):
         """Whether each species lacks the datum."""
         return self.where(lambda item: item is None)
 
-    def map(self, function: Callable[[Any], Any]) -> Parts:
+    def map(self, function: Callable[[Any], Any]) -> Array:
         """`function(datum)`, a scalar, for each species."""
-        values: list[Any] = []
-        for group in self.groups:
+
+        def of_group(group: _Group) -> Array:
             own = {slot: self.arrays[slot] for slot in group.slots if isinstance(slot, str)}
+            return jax.vmap(
+                lambda row: jnp.asarray(function(self._fill(group, row.__getitem__))),
+                axis_size=len(group.members),
+            )(own)
 
-            @jax.jit  # so that unrolled species are traced once
-            def of_one(row: dict[str, Array], group: _Group = group) -> Array:
-                return jnp.asarray(function(self._fill(group, row.__getitem__)))
+        return interleave(list(map(of_group, self.groups)), [g.members for g in self.groups])
 
-            count = len(group.members)
-            if len(self) > MOST_UNROLLED:
-                values.append(jax.vmap(of_one, axis_size=count)(own))
-            else:
-                rows = [{key: array[row] for key, array in own.items()} for row in range(count)]
-                values.append(tuple(of_one(row) for row in rows))
-        return interleave(values, [group.members for group in self.groups])
-
-    def numbers(self, default: float = 0.0) -> Array:
-        """The species' numbers as one array, with `default` for those that have none."""
-        if "" in self.arrays:
-            return self.arrays[""]
-        values = [self._fill(group, self.arrays.__getitem__) for group in self.groups]
-        arrays = [value for value in values if eqx.is_array(value)]
-        full = jnp.full(len(self), default, arrays[0].dtype if arrays else None)
-        for group, value in zip(self.groups, values, strict=True):
-            if eqx.is_array(value):
-                full = full.at[np.array(group.members)].set(value)
-        return full
-
-    def parts(self, default: float = 0.0) -> Parts:
-        """`numbers`, unrolled if there are few."""
-        return split(self.numbers(default))
+    def numbers(self) -> Array:
+        """The species' numbers as one array, with 0 for those that have none."""
+        return self.map(lambda number: 0.0 if number is None else number)

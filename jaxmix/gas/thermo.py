@@ -8,7 +8,7 @@ import jax.numpy as jnp
 from jaxtyping import Array
 
 from jaxmix._core.constants import ABSENT, GAS_CONSTANT
-from jaxmix._core.parts import Parts, dot, each, stack, sum_of
+from jaxmix._core.parts import dot
 from jaxmix._core.safe import at_least, share
 from jaxmix.gas import pure
 from jaxmix.gas.critical import fluid_of
@@ -23,19 +23,16 @@ class Composition:
     All is worked out here, at once, since the methods are called from inside solves.
     """
 
-    def __init__(self, gas: GasMixture, Y: Parts) -> None:
+    def __init__(self, gas: GasMixture, Y: Array) -> None:
         self.gas, self.Y, self.fluid = gas, Y, fluid_of(gas)
-        self.molar_masses = gas.molar_mass.parts()
-        self.moles = each(lambda y, M: y * (1 / M), Y, self.molar_masses)
-        self.n = stack(self.moles)
-        self.total_moles = sum_of(self.moles)
+        self.molar_masses = gas.molar_mass.numbers()
+        self.n = Y * (1 / self.molar_masses)
+        self.total_moles = jnp.sum(self.n)
         self.gas_constant = GAS_CONSTANT * self.total_moles
-        self.X = each(lambda n: share(n, self.total_moles), self.moles)
+        self.X = share(self.n, self.total_moles)
         # ln(X / p_ref). The floor on X keeps entropy's derivatives finite at zero fractions.
-        self.log_dilutions = each(
-            lambda x, p_ref: jnp.log(at_least(x, ABSENT)) - jnp.log(p_ref),
-            self.X,
-            gas.reference_pressure.parts(),
+        self.log_dilutions = jnp.log(at_least(self.X, ABSENT)) - jnp.log(
+            gas.reference_pressure.numbers()
         )
 
     def ideal_pressure(self, T: Array, V: Array) -> Array:
@@ -64,7 +61,7 @@ class Composition:
         """In J/kg/K."""
         ideal = (
             dot(self.Y, pure.entropies(self.gas, T))
-            - GAS_CONSTANT * dot(self.moles, self.log_dilutions)
+            - GAS_CONSTANT * dot(self.n, self.log_dilutions)
             - self.gas_constant * jnp.log(self.ideal_pressure(T, V))
         )
         return ideal + self.fluid.entropy(T, V, self.n) if self.fluid else ideal

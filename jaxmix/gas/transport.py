@@ -10,7 +10,6 @@ import numpy as np
 from jaxtyping import Array
 
 from jaxmix._core.errors import MissingDataError, listing
-from jaxmix._core.parts import Parts, split, stack
 from jaxmix.correlations import fuller_diffusivity
 from jaxmix.gas import kinetic, pure
 from jaxmix.laws.elementary import horner
@@ -28,21 +27,21 @@ class Pairs(NamedTuple):
     constants: tuple[Array, ...]  # each symmetric, N × N
 
 
-def viscosities(gas: GasMixture, T: Array) -> Parts:
+def viscosities(gas: GasMixture, T: Array) -> Array:
     """In Pa·s."""
     if gas.transport_model == "fits":
         return _from_laws(gas, "viscosity", T)
     _require(gas, "viscosity", _lacks_potential(gas), "Lennard-Jones data")
-    return split(kinetic.viscosities(gas, T))
+    return kinetic.viscosities(gas, T)
 
 
-def conductivities(gas: GasMixture, T: Array) -> Parts:
+def conductivities(gas: GasMixture, T: Array) -> Array:
     """In W/m/K."""
     if gas.transport_model == "fits":
         return _from_laws(gas, "conductivity", T)
     lacking = _lacks_potential(gas) | np.array([shape is None for shape in gas.geometries])
     _require(gas, "conductivity", lacking, "Lennard-Jones data with a geometry")
-    return split(kinetic.conductivities(gas, T, stack(pure.heat_capacities(gas, T))))
+    return kinetic.conductivities(gas, T, pure.heat_capacities(gas, T))
 
 
 def pairs(gas: GasMixture, T: Array) -> Pairs:
@@ -69,7 +68,7 @@ def _lacks_potential(gas: GasMixture) -> np.ndarray:
     return gas.sigma_angstrom.missing() | gas.well_depth.missing()
 
 
-def _from_laws(gas: GasMixture, name: str, T: Array) -> Parts:
+def _from_laws(gas: GasMixture, name: str, T: Array) -> Array:
     laws = getattr(gas, name)
     _require(gas, name, laws.missing() & _lacks_potential(gas), f"transport data (a {name} law)")
     if laws.missing().any():

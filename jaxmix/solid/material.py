@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import equinox as eqx
+import numpy as np
 from jaxtyping import Array, ArrayLike
 
 from jaxmix._core.composition import as_composition, as_input, check_names
@@ -13,7 +14,9 @@ from jaxmix._core.leaves import (
     as_leaf,
     check_increasing,
     check_leaf,
+    is_traced,
 )
+from jaxmix._core.module import Module
 from jaxmix._core.paths import INLINE
 from jaxmix._core.state import AbstractState
 from jaxmix.rules.bound import Rule, RuleLike, as_rule, check_serves
@@ -27,7 +30,7 @@ class MaterialState(AbstractState):
     cell_type = MaterialCell
 
 
-class Material(eqx.Module):
+class Material(Module):
     """A mixture of solids, liquids and pore gases.
 
     Args:
@@ -79,6 +82,11 @@ class Material(eqx.Module):
     def __check_init__(self) -> None:
         check_names(self.names)
         gases = [component for component in self.components if component.phase == "gas"]
+        volumeless = [
+            component.name
+            for component in self.components
+            if not is_traced(component.swelling) and np.asarray(component.swelling) == 0
+        ]
         for purpose in ("conductivity", "gas_transfer", "permeability"):
             rule = getattr(self, f"{purpose}_rule")
             check_serves(
@@ -88,6 +96,7 @@ class Material(eqx.Module):
                 supplied=RULE_ARGUMENTS,
                 names=self.names,
                 gases=[gas.name for gas in gases],
+                volumeless=() if purpose == "gas_transfer" else volumeless,
             )
         if (blend := self.depletion_blend) is not None:
             if blend.shape != (2,):

@@ -2,6 +2,7 @@
 
 import os
 import re
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -10,19 +11,23 @@ import numpy as np
 from jaxmix._core.errors import JaxmixError, listing, require
 from jaxmix.io.text import read_text
 
+FilePath = str | os.PathLike[str]
+
 _REACTIONS = re.compile(r"\s*REAC(TIONS?)?\b", re.IGNORECASE)
 _TRANSPORT = re.compile(r"\s*TRAN(S|SPORT)?(\s+ALL)?\s*$", re.IGNORECASE)
 _THERMO = re.compile(r"\s*THER(M|MO)?(\s+(ALL|NASA9))?\s*$", re.IGNORECASE)
 _QUOTED_ENTRY = re.compile(r'starting on line (\d+):\n"""\n(.*?)\n"""\n(.*)', re.DOTALL)
 
 
-def convert(
-    mechanism: Path,
-    thermo: str | os.PathLike[str] | None,
-    transport: str | os.PathLike[str] | None,
-    folder: Path,
+def as_yaml(mechanism: Path, thermo: FilePath | None, transport: FilePath | None) -> str:
+    """The set's species as Cantera YAML. Of duplicate entries the first wins."""
+    with tempfile.TemporaryDirectory() as folder:  # the parser reads and writes only files
+        return _convert(mechanism, thermo, transport, Path(folder)).read_text()
+
+
+def _convert(
+    mechanism: Path, thermo: FilePath | None, transport: FilePath | None, folder: Path
 ) -> Path:
-    """Write the set's species as Cantera YAML in `folder`. Of duplicate entries the first wins."""
     ck2yaml = require("cantera.ck2yaml", extra="cantera")
     parser = _new_parser(ck2yaml)
     propagates, ck2yaml.logger.propagate = ck2yaml.logger.propagate, False

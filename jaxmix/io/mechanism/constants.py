@@ -2,8 +2,9 @@
 
 import functools
 import math
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import yaml
@@ -11,68 +12,97 @@ import yaml
 from jaxmix._core.constants import GAS_CONSTANT
 from jaxmix._core.errors import JaxmixError
 from jaxmix.gas.eos import EQUATIONS
+from jaxmix.io.mechanism.cantera_yaml import LOADER
 
 CANTERA_MODELS = {"redlich-kwong": "Redlich-Kwong", "peng-robinson": "Peng-Robinson"}
+
+Entry = dict[str, Any]
 
 _TABLE = "critical-properties.yaml"
 
 
-def critical(cantera: Any, species: Any, eos: str, file: str) -> dict[str, Any]:
+class _Coefficients(NamedTuple):
+    """A species' a = a₀ + a₁ T and b, in SI per mole, with its a for named partners."""
+
+    a: tuple[float, float]
+    b: float
+    omega: float
+    pairs: dict[str, tuple[float, float]]
+
+
+def critical(cantera: Any, entry: Entry, molar_mass: float, eos: str, file: str) -> dict[str, Any]:
     """Keywords of `Species`. With none, `GasMixture` falls back on the Lennard-Jones estimate."""
-    if eos == "ideal":
-        return {}
-    if (entry := _equation_entry(species, eos)) is not None:
-        constants, source = _from_coefficients(species.name, entry, eos), f"a and b in {file}"
-    elif (entry := species.input_data.get("critical-parameters")) is not None:
-        constants, source = _from_parameters(entry), file
-    elif (row := _table_row(cantera, species)) is not None:
-        constants, source = _from_parameters(row["critical-parameters"]), f"Cantera's {_TABLE}"
+    if (given := _coefficients(cantera, entry, eos)) is not None:
+        constants, source = _from_coefficients(entry["name"], given, eos), f"a and b in {file}"
+    elif "critical-parameters" in entry:
+        constants, source = _from_parameters(cantera, entry), file
+    elif (row := _table_row(cantera, entry["name"], molar_mass)) is not None:
+        constants, source = _from_parameters(cantera, row), f"Cantera's {_TABLE}"
     else:
         return {}
     return constants | {"sources": {"critical constants": source}}
 
 
-def interactions(species: list[Any], eos: str) -> np.ndarray | None:
+def interactions(cantera: Any, entries: list[Entry], eos: str) -> np.ndarray:
     """The kij that the file's `binary-a` entries amount to."""
-    entries = [_equation_entry(one, eos) or {} for one in species]
-    if not any("binary-a" in entry for entry in entries):
-        return None
-    index = {one.name: j for j, one in enumerate(species)}
-    kij = np.zeros((len(species), len(species)))
-    for j, entry in enumerate(entries):
-        for name, pair in entry.get("binary-a", {}).items():
-            if (k := index.get(name)) is None:
-                continue
-            (a_jk, slope), a_k = _attraction(pair), _attraction(entries[k].get("a", 0))[0]
-            if slope or not a_k * _attraction(entry["a"])[0] > 0:
-                raise JaxmixError(
-                    f"The binary-a of {species[j].name!r} and {name!r} cannot be written as a "
-                    "constant kij. Give kij=... yourself."
-                )
-            kij[j, k] = kij[k, j] = 1 - a_jk / math.sqrt(a_k * _attraction(entry["a"])[0])
+    names = [entry["name"] for entry in entries]
+    given = [_coefficients(cantera, entry, eos) for entry in entries]
+    kij = np.zeros((len(names), len(names)))
+    for j, own in enumerate(given):
+        for name, (a, slope) in (own.pairs if own else {}).items():
+            if name in names:
+                other = given[k := names.index(name)]
+                if slope or not (own and other and own.a[0] * other.a[0] > 0):
+                    raise JaxmixError(
+                        f"The binary-a of {names[j]!r} and {name!r} cannot be written as a "
+                        "constant kij. Give kij=... yourself."
+                    )
+                kij[j, k] = kij[k, j] = 1 - a / math.sqrt(own.a[0] * other.a[0])
     return kij
 
 
-def _equation_entry(species: Any, eos: str) -> dict[str, Any] | None:
-    entries = species.input_data.get("equation-of-state", [])
-    for entry in entries if isinstance(entries, list) else [entries]:
-        if entry.get("model") == CANTERA_MODELS.get(eos) and "a" in entry and "b" in entry:
-            return entry
-    return None
+def _converter(cantera: Any, entry: Entry, part: Entry) -> Callable[[Any, str], float]:
+    """Reads a number of `part`, with or without its unit, in a given unit."""
+    units = cantera.UnitSystem(entry.get("units", {}) | part.get("units", {}))
+
+    def convert(text: Any, unit: str) -> float:
+        try:
+            return units.convert_to(text if " " in text else float(text), unit)
+        except (TypeError, ValueError, cantera.CanteraError):
+            raise JaxmixError(
+                f"In the entry of {entry['name']!r}, {text!r} is not in {unit}."
+            ) from None
+
+    return convert
 
 
-def _attraction(value: Any) -> tuple[float, float]:
-    """a₀ and a₁ of a = a₀ + a₁ T, from per kmol to per mol."""
-    constant, slope = value if isinstance(value, list) else (value, 0.0)
-    return constant * 1e-6, slope * 1e-6
+def _coefficients(cantera: Any, entry: Entry, eos: str) -> _Coefficients | None:
+    parts = entry.get("equation-of-state", [])
+    for part in parts if isinstance(parts, list) else [parts]:
+        if part.get("model") == CANTERA_MODELS.get(eos) and "a" in part and "b" in part:
+            break
+    else:
+        return None
+    convert = _converter(cantera, entry, part)
+    unit = "Pa*m^6/mol^2*K^0.5" if eos == "redlich-kwong" else "Pa*m^6/mol^2"
+
+    def attraction(value: Any) -> tuple[float, float]:
+        constant, slope = (*value, "0")[:2] if isinstance(value, list) else (value, "0")
+        return convert(constant, unit), convert(slope, f"{unit}/K")
+
+    return _Coefficients(
+        attraction(part["a"]),
+        convert(part["b"], "m^3/mol"),
+        convert(part.get("acentric-factor", "0"), "1"),
+        {name: attraction(value) for name, value in part.get("binary-a", {}).items()},
+    )
 
 
-def _from_coefficients(name: str, entry: dict[str, Any], eos: str) -> dict[str, Any]:
+def _from_coefficients(name: str, given: _Coefficients, eos: str) -> dict[str, Any]:
     """The T_c and p_c at which the equation has this a and b."""
     form = EQUATIONS[eos]
     assert form is not None
-    (a, slope), b = _attraction(entry["a"]), entry["b"] * 1e-3
-    omega = entry.get("acentric-factor", 0.0)
+    (a, slope), b, omega, _ = given
     if a == slope == 0:
         return {"T_c": 0.0, "p_c": 1.0, "omega": omega, "covolume": b}
     if not (a > 0 and b > 0):
@@ -86,14 +116,20 @@ def _from_coefficients(name: str, entry: dict[str, Any], eos: str) -> dict[str, 
     return {"T_c": T_c, "p_c": p_c, "omega": omega, "attraction_slope": slope / a or None}
 
 
-def _from_parameters(entry: dict[str, Any]) -> dict[str, Any]:
-    keys = {"T_c": "critical-temperature", "p_c": "critical-pressure", "omega": "acentric-factor"}
-    return {ours: float(entry[theirs]) for ours, theirs in keys.items() if theirs in entry}
+def _from_parameters(cantera: Any, entry: Entry) -> dict[str, Any]:
+    part = entry["critical-parameters"]
+    convert = _converter(cantera, entry, part)
+    keys = {
+        "T_c": ("critical-temperature", "K"),
+        "p_c": ("critical-pressure", "Pa"),
+        "omega": ("acentric-factor", "1"),
+    }
+    return {ours: convert(part[key], unit) for ours, (key, unit) in keys.items() if key in part}
 
 
-def _table_row(cantera: Any, species: Any) -> dict[str, Any] | None:
-    row = _table(tuple(cantera.get_data_directories())).get(species.name.upper())
-    weight = species.molecular_weight
+def _table_row(cantera: Any, name: str, molar_mass: float) -> Entry | None:
+    row = _table(tuple(cantera.get_data_directories())).get(name.upper())
+    weight = 1000 * molar_mass
     # The table's names are in capitals, so the weight tells Co from CO.
     return (
         row if row and abs(float(row.get("molecular-weight", weight)) / weight - 1) < 0.02 else None
@@ -104,7 +140,5 @@ def _table_row(cantera: Any, species: Any) -> dict[str, Any] | None:
 def _table(folders: tuple[str, ...]) -> dict[str, dict[str, Any]]:
     for folder in folders:
         if (file := Path(folder, _TABLE)).is_file():
-            # These loaders leave every scalar as text, and build no other objects.
-            loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-            return {row["name"]: row for row in yaml.load(file.read_bytes(), loader)["species"]}
+            return {row["name"]: row for row in yaml.load(file.read_bytes(), LOADER)["species"]}
     return {}

@@ -1,5 +1,6 @@
 """From Cantera's species objects to the keywords of `Species`."""
 
+import json
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,11 @@ def thermodynamics(species: Any, extrapolation: str) -> dict[str, Any]:
             f"The species {species.name!r} has the thermo model {model!r}. jaxmix reads NASA7, "
             "NASA9, Shomate and constant-cp; leave it out with species=[...]."
         )
-    ranges, rows = list(data["temperature-ranges"]), [list(row) for row in data["data"]]
+    ends = data["temperature-ranges"]
+    ranges = list(dict.fromkeys(ends))  # a single range may come as two, one of them empty
+    rows = [
+        row for row, low, high in zip(data["data"], ends, ends[1:], strict=False) if low != high
+    ]
     if len(rows) == 1:  # split in two, so that it stacks with the usual species
         ranges, rows = [ranges[0], (ranges[0] + ranges[1]) / 2, ranges[1]], rows * 2
     if model == "Shomate":  # whose switch temperature belongs to the lower range
@@ -59,12 +64,24 @@ def lennard_jones(species: Any) -> dict[str, Any]:
     }
 
 
-def transport_fits(cantera: Any, species: list[Any]) -> tuple[list[dict], np.ndarray | None]:
+def transport_fits(
+    cantera: Any, phase: Any, species: list[Any]
+) -> tuple[list[dict], np.ndarray | None]:
     """Each species' fitted laws and the pairs' diffusion fits, if all have transport data."""
     count = len(species)
     if not species or any(one.transport is None for one in species):
         return [{}] * count, None
-    gas = cantera.Solution(thermo="ideal-gas", species=species, transport_model="mixture-averaged")
+    # A phase of these species alone, which keeps any atomic weights that the file sets.
+    weights = zip(phase.element_names, phase.atomic_weights, strict=True)
+    definition = {
+        "elements": [{"symbol": symbol, "atomic-weight": weight} for symbol, weight in weights],
+        "phases": [{"name": "gas", "thermo": "ideal-gas", "elements": phase.element_names}],
+        "species": [
+            {key: one.input_data[key] for key in ("name", "composition", "thermo", "transport")}
+            for one in species
+        ],
+    }
+    gas = cantera.Solution(yaml=json.dumps(definition), transport_model="mixture-averaged")
     fitted = (gas.min_temp, gas.max_temp)
     laws = [
         {

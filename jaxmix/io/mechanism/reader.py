@@ -1,25 +1,23 @@
 """Opening a mechanism, and putting the mixture together."""
 
-import os
 import re
-import tempfile
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from jaxmix._core.errors import JaxmixError, check_choice, require, suggests_keywords
+from jaxmix._core.errors import JaxmixError, check_choice, listing, require, suggests_keywords
 from jaxmix.gas.eos import EQUATIONS
 from jaxmix.gas.mixture import GasMixture
-from jaxmix.gas.species import Species
-from jaxmix.io.mechanism import chemkin, constants, entries
+from jaxmix.gas.species import Species, amended
+from jaxmix.io.mechanism import cantera_yaml, chemkin, constants, entries
+from jaxmix.io.mechanism.chemkin import FilePath
 from jaxmix.io.text import read_text
 from jaxmix.laws.nasa import EXTRAPOLATIONS
 from jaxmix.rules.bound import RuleLike
-
-FilePath = str | os.PathLike[str]
 
 _PHASE_MODELS = {"ideal-gas": "ideal"} | {v: k for k, v in constants.CANTERA_MODELS.items()}
 _YAML_KEY = re.compile(r"^(phases|species|units|description|generator):", re.MULTILINE)
@@ -49,26 +47,38 @@ def read_mechanism(
         with warnings.catch_warnings():
             # Cantera warns of small jumps at switch temperatures, which jaxmix handles.
             warnings.simplefilter("ignore", UserWarning)
-            found, own_eos = _read_species(cantera, file, thermo, transport, phase)
-            found = _chosen(found, species)
-            laws, diffusion_fits = entries.transport_fits(cantera, found)
-            eos = eos or own_eos
+            text, has_phases = cantera_yaml.species_only(_as_yaml(file, thermo, transport), file)
+            loaded = _gas_phase(cantera, text, has_phases, phase, file)
+            found = _chosen(loaded.species(), species)
+            laws, diffusion_fits = entries.transport_fits(cantera, loaded, found)
             members = [
                 Species(
                     one.name,
                     **entries.thermodynamics(one, extrapolation),
                     **entries.lennard_jones(one),
                     **own_laws,
-                    **constants.critical(cantera, one, eos, file.name),
                 )
                 for one, own_laws in zip(found, laws, strict=True)
             ]
+            eos = eos or _PHASE_MODELS[loaded.thermo_model]
+            if eos != "ideal":
+                by_name = cantera_yaml.species_entries(text, phase, partial(_find, cantera))
+                written = [by_name[one.name] for one in members]
+                members = [
+                    amended(
+                        one,
+                        **constants.critical(cantera, entry, float(one.molar_mass), eos, file.name),
+                    )
+                    for one, entry in zip(members, written, strict=True)
+                ]
+                kij = constants.interactions(cantera, written, eos) if kij is None else kij
     except (cantera.CanteraError, UnicodeError) as error:
-        raise JaxmixError(f"Cannot read {file}: {_summary(error)}") from None
+        files = listing(name for name in (file, thermo, transport) if name)
+        raise JaxmixError(f"Cannot read {files}: {_summary(error)}") from None
     return GasMixture(
         members,
         eos=eos,
-        kij=constants.interactions(found, eos) if kij is None else kij,
+        kij=kij,
         conductivity_rule=conductivity_rule or "weighted",
         transport_model=transport_model or "fits",
         diffusion_fits=diffusion_fits,
@@ -91,29 +101,28 @@ def _find(cantera: Any, path: FilePath) -> Path:
     return given
 
 
-def _read_species(
-    cantera: Any, file: Path, thermo: FilePath | None, transport: FilePath | None, phase: str | None
-) -> tuple[list[Any], str]:
-    """Cantera's species objects, and the equation of state that the file asks for."""
+def _as_yaml(file: Path, thermo: FilePath | None, transport: FilePath | None) -> str:
     text = read_text(file)
     if file.suffix.lower() not in (".yaml", ".yml") and not _YAML_KEY.search(text):
-        with tempfile.TemporaryDirectory() as folder:
-            converted = chemkin.convert(file, thermo, transport, Path(folder))
-            return cantera.ThermoPhase(str(converted)).species(), "ideal"
+        return chemkin.as_yaml(file, thermo, transport)
     if thermo is not None or transport is not None:
         raise JaxmixError(
             f"thermo= and transport= go with a CHEMKIN file, but {file} is YAML. Leave them out."
         )
-    # A ThermoPhase reads neither the reactions nor the `extensions`, which would run code.
-    if not re.search(r"""(^|[{,]\s*)["']?phases["']?\s*:""", text, re.MULTILINE):
-        return cantera.Species.list_from_file(str(file.resolve())), "ideal"
-    loaded = cantera.ThermoPhase(str(file.resolve()), phase or "")
+    return text
+
+
+def _gas_phase(cantera: Any, text: str, has_phases: bool, name: str | None, file: Path) -> Any:
+    if not has_phases:  # a database of species
+        everything = cantera.Species.list_from_yaml(text, "species")
+        return cantera.Solution(thermo="ideal-gas", species=everything)
+    loaded = cantera.Solution(yaml=text, name=name or "")
     if loaded.thermo_model not in _PHASE_MODELS:
         raise JaxmixError(
             f"The phase {loaded.name!r} in {file} is a {loaded.thermo_model} model, not a gas that "
             "jaxmix can evaluate. Name a gas phase with phase=..."
         )
-    return loaded.species(), _PHASE_MODELS[loaded.thermo_model]
+    return loaded
 
 
 def _chosen(found: list[Any], names: Sequence[str] | None) -> list[Any]:
