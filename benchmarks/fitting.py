@@ -9,11 +9,11 @@ import contextlib
 
 import jax
 import numpy as np
+from material_case import cells, material
 from scipy import optimize
+from timing import Row, once, side_by_side
 
 import jaxmix as jm
-from material_case import cells, material
-from timing import Row, once, side_by_side
 
 MEASURED = ("conductivity", "volumetric_heat_capacity")
 PATHS = [

@@ -46,11 +46,12 @@ class Marquardt:
 
     def step(self) -> None:
         """Try the proposed point."""
-        try:
-            trial = self._trial(self._problem.at(np.asarray(self._state.proposal), self._noise))
-        except jax.errors.JaxRuntimeError:  # a solver inside predict gave up, so go less far
+        x = np.asarray(self._state.proposal)
+        if point := self._problem.try_at(x, self._noise):
+            trial = self._trial(point)
+        else:
             best = jax.tree.map(np.asarray, self._state.best)
-            trial = best._replace(x=np.asarray(self._state.proposal), cost=best.cost + np.inf)
+            trial = best._replace(x=x, cost=best.cost + np.inf)
         self._advance(self._state, trial, first=False)
 
     def finish(self) -> None:

@@ -96,6 +96,15 @@ class Problem:
         )
         return self._last
 
+    def try_at(self, x: np.ndarray, noise: np.ndarray) -> Point | None:
+        """`at`, or None where a check inside `predict` raises, as when its own solver gives up."""
+        try:
+            return self.at(x, noise)
+        except (jax.errors.JaxRuntimeError, ValueError) as error:
+            if "callback" not in str(error).lower():
+                raise
+            return None
+
     def _drop_rounding(self, jacobians: np.ndarray, x: np.ndarray, sizes: np.ndarray) -> np.ndarray:
         """Zero the columns that hold only rounding, as where a parameter cancels; new sizes."""
         with np.errstate(over="ignore", invalid="ignore"):

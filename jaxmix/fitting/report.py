@@ -97,10 +97,12 @@ def _goodness(result: FitResult) -> Iterator[str]:
     )
     for (keys, rms), explained, count, sigma, estimated in sets:
         label = jax.tree_util.keystr(keys, simple=True, separator=".")
-        parts = [f"{count:.0f} measurement{'s' * int(count != 1)}", f"rms residual {rms:.3g}"]
+        parts = [f"{count:.0f} measurement{'s' * int(count != 1)}"]
+        if count:
+            parts.append(f"rms residual {rms:.3g}")
         if np.isfinite(explained):
             parts.append(f"R² {explained:.5g}")
-        if estimated:
+        if estimated and count:
             noise = float(np.max(sigma))
             known = f"estimated sigma {noise:.3g}"
             parts.append(known if noise < np.inf else "too few to estimate the noise: give sigma")

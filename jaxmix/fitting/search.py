@@ -91,9 +91,10 @@ def _off_ridge(
     sizes = flat * np.where(np.isfinite(magnitudes), magnitudes, 1)
     lowest, least = x, cost * (1 - problem.eps**0.5) - (problem.eps**0.5 * point.sizes.sum(-1)) ** 2
     for nudge in _NUDGES:
-        beside = problem.at(np.clip(x + nudge * sizes, unknowns.x_lower, unknowns.x_upper), weights)
-        lowest = np.where((beside.cost < least)[:, None], beside.x, lowest)
-        least = np.fmin(beside.cost, least)
+        moved = np.clip(x + nudge * sizes, unknowns.x_lower, unknowns.x_upper)
+        if beside := problem.try_at(moved, weights):
+            lowest = np.where((beside.cost < least)[:, None], moved, lowest)
+            least = np.fmin(beside.cost, least)
     return None if np.array_equal(lowest, x) else problem.at(lowest, weights)
 
 

@@ -42,9 +42,11 @@ def test_an_arrhenius_pair_is_found_from_decades_away():
     assert_allclose(vector(result.values), [1e12, 1.7e5, 0.01], rtol=1e-8)
 
 
-def test_steps_into_nan_are_taken_back():
+@pytest.mark.parametrize("raises", [False, True], ids=["NaN", "an error"])
+def test_steps_to_where_predict_fails_are_taken_back(raises):
     def predict(m):
-        return m["a"] + m["b"] * X + jnp.log(m["c"] - 1) * X**2
+        c = eqx.error_if(m["c"], m["c"] <= 1, "c is too small") if raises else m["c"]
+        return m["a"] + m["b"] * X + jnp.log(c - 1) * X**2
 
     result = jm.fit(START | {"c": 500.0}, predict, CURVED, free="*", sigma=NOISE)
     assert_allclose(np.log(result.values["c"] - 1), linear_solution(DESIGN, CURVED)[0][2], 1e-6)
@@ -67,7 +69,7 @@ def test_running_out_of_steps_is_not_convergence(capsys):
     assert "2/2" in capsys.readouterr().err
 
 
-def test_a_short_fit_shows_no_bar(capsys):
+def test_the_bar_can_be_turned_off(capsys):
     jm.fit(START, decay, DECAYED, free="*", sigma=NOISE, progress=False)
     assert capsys.readouterr().err == ""
 

@@ -95,6 +95,16 @@ def test_sobol_matches_the_ishigami_function():
         assert np.all((lower < exact) & (exact < upper) & (upper - lower < 0.06))
 
 
+def test_sobol_intervals_cover_the_exact_indices_at_the_default_n():
+    covered = []
+    for key in range(20):
+        found = sensitivity.sobol(*CUBE, key=key)
+        lower, upper = np.hstack([found.first_interval["x"], found.total_interval["x"]])
+        covered.append((lower < np.append(FIRST, TOTAL)) & (np.append(FIRST, TOTAL) < upper))
+    print("covered", np.sum(covered), "of", np.size(covered))
+    assert np.mean(covered) >= 0.95
+
+
 def test_sobol_depends_on_the_key_and_not_on_the_batches():
     first, small, other = (
         sensitivity.sobol(*CUBE, n=1000, **options)
