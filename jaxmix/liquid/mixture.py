@@ -142,7 +142,7 @@ class LiquidMixture(eqx.Module):
             )
         basis, fractions = ("X", X) if Y is None else ("Y", Y)
         composition = as_composition(fractions, basis, self.names, normalise=True)
-        return LiquidState(self, {"T": T, basis: composition})
+        return LiquidState(self, {"T": T, basis: composition}, ())
 
 
 def _spread(value: RuleLike, count: int) -> Rule:

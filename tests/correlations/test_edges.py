@@ -1,5 +1,6 @@
 """The correlations at the critical point, in float32, and given wrong arguments."""
 
+import chemicals
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -59,6 +60,11 @@ def test_arguments_of_different_ranks_broadcast():
 def test_one_interaction_number_leaves_the_pure_liquids_alone():
     mixed = rules.grunberg_nissan([[1, 0], [0.5, 0.5]], [1e-3, 4e-3], 0.8)
     assert_allclose(mixed, [1e-3, 2e-3 * np.exp(0.2)])
+
+
+def test_one_number_serves_for_a_constant_of_every_component():
+    mixed = rules.costald([0.5, 0.5], 300.0, 500.0, [2e-4, 2e-4], 0.2)
+    assert_allclose(mixed, chemicals.COSTALD(300.0, 500.0, 2e-4, 0.2), rtol=1e-9)
 
 
 def test_an_insulator_blocks_only_where_it_is_present():
