@@ -102,7 +102,7 @@ def test_sobol_intervals_cover_the_exact_indices_at_the_default_n():
         lower, upper = np.hstack([found.first_interval["x"], found.total_interval["x"]])
         covered.append((lower < np.append(FIRST, TOTAL)) & (np.append(FIRST, TOTAL) < upper))
     print("covered", np.sum(covered), "of", np.size(covered))
-    assert np.mean(covered) >= 0.95
+    assert np.mean(covered) >= 0.91  # two standard errors below 95 %, for 120 intervals
 
 
 def test_sobol_depends_on_the_key_and_not_on_the_batches():
