@@ -87,7 +87,7 @@ class Declaration:
 
     def evaluate(self, arguments: Mapping[str, Any]) -> Array:
         """The rule for one cell."""
-        count = len(arguments["values"]) if "values" in arguments else 0
+        count = len(arguments.get("values", arguments.get("fractions", ())))
 
         def prepare(name: str, value: Any) -> Any:
             rank = self.rank(name)

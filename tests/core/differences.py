@@ -3,6 +3,7 @@
 import jax
 import numpy as np
 
+_QUICK = "jax_disable_most_optimizations"
 _SLOPE = np.array([-147, 360, -450, 400, -225, 72, -10]) / 60
 _CURVATURE = np.array([812, -3132, 5265, -5080, 2970, -972, 137]) / 180
 
@@ -26,7 +27,12 @@ def uncompiled(function):
     """
 
     def run(*args, **kwargs):
-        with jax.disable_jit():
-            return jax.tree.map(np.asarray, function(*args, **kwargs))
+        before = jax.config.values[_QUICK]
+        jax.config.update(_QUICK, True)
+        try:
+            with jax.disable_jit():
+                return jax.tree.map(np.asarray, function(*args, **kwargs))
+        finally:
+            jax.config.update(_QUICK, before)
 
     return run

@@ -59,11 +59,11 @@ def test_the_number_of_steps_is_bounded():
     calls = []
 
     def step_at_zero(x):
-        calls.append(None)
+        jax.debug.callback(lambda: calls.append(None))
         return jnp.where(x <= 0, -1.0, 1.0) + 0 * x
 
-    with jax.disable_jit():
-        assert np.isnan(find_root(step_at_zero, jnp.ones(()), -1e300, 3e300))
+    assert np.isnan(jax.jit(lambda x: find_root(step_at_zero, x, -1e300, 3e300))(jnp.ones(())))
+    jax.effects_barrier()
     assert 50 < len(calls) < 200
 
 

@@ -23,6 +23,11 @@ def test_fractions_are_not_normalised_behind_the_users_back():
     assert rules.series([1.0, 1.0], K) == pytest.approx(0.75)
 
 
+def test_one_number_stands_for_every_component_in_a_rule_with_no_values():
+    constants = V, 300.0, [500, 600], [1e-4, 2e-4]
+    assert rules.costald(*constants, 0.2) == pytest.approx(rules.costald(*constants, [0.2, 0.2]))
+
+
 def test_maxwell_keeps_float32():
     one = np.float32(1)
     assert jax.eval_shape(lambda: rules.maxwell(one, 2.0, 0.1)).dtype == np.float32
