@@ -21,7 +21,7 @@ docs: $(VENV)/.has-dev
 	$(BIN)/mkdocs build --strict --quiet
 
 bench: $(VENV)/.has-bench
-	$(BIN)/python -m benchmarks $(BENCH_FLAGS)
+	$(BIN)/python benchmarks/run.py $(BENCH_FLAGS)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("jaxmix needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -110,3 +110,16 @@ def check_increasing(name: str, value: Any) -> None:
             f"{name} must strictly increase, but {entries[index]:g} is followed by "
             f"{entries[index + 1]:g}. Sort them and remove repeats."
         )
+
+
+def check_symmetric(name: str, array: Array | None, count: int, ndim: int) -> None:
+    """Raise unless an array, if given, holds the same for (i, j) as for (j, i)."""
+    if array is None:
+        return
+    check_leaf(name, array, ndim=ndim)
+    if array.shape[:2] != (count, count):
+        raise JaxmixError(
+            f"{name} needs a row and a column for each of {count} components, got shape {array.shape}."
+        )
+    if not is_traced(array) and not np.array_equal(array, np.asarray(array).swapaxes(0, 1)):
+        raise JaxmixError(f"{name} must be symmetric. Set [i, j] and [j, i] together.")

@@ -38,7 +38,7 @@ class AbstractState(Module):
     """The model that is evaluated."""
     inputs: dict[str, Any]
     """What `at` was given, with compositions as arrays."""
-    _options: programs.Options = eqx.field(static=True)
+    _options: programs.Options = eqx.field(static=True, default=())
 
     def __init__(self, model: Any, inputs: dict[str, Any], options: programs.Options = ()) -> None:
         self.model, self.inputs, self._options = model, inputs, options

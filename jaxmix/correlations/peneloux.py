@@ -1,15 +1,18 @@
 """Peneloux's translation, which mends the liquid volumes of a cubic equation of state."""
 
+import dataclasses
 from typing import Any
 
 import numpy as np
 from jaxtyping import Array, ArrayLike
 
-from jaxmix._core.builders import FROM_NAMES
-from jaxmix._core.composition import as_input
+from jaxmix._core.cells import map_cells
+from jaxmix._core.composition import as_composition, as_input
 from jaxmix._core.constants import GAS_CONSTANT
-from jaxmix._core.errors import JaxmixError, suggests_keywords
+from jaxmix._core.errors import JaxmixError, check_choice, suggests_keywords
+from jaxmix._core.leaves import as_leaf, check_symmetric
 from jaxmix.correlations.arguments import elementwise
+from jaxmix.correlations.cubic import EQUATIONS, PHASES, Fluid
 
 _SOAVE = 0.40768, 0.29441
 _CONSTANTS = {"srk": _SOAVE, "srk-pele": _SOAVE, "peng-robinson": (0.50033, 0.25969)}
@@ -87,9 +90,23 @@ def translated_molar_volume(
             f"translated_molar_volume needs one list of each constant, all of one length; their "
             f"shapes are: {shapes}."
         )
+    check_choice("phase", phase, PHASES)
+    count, form = len(tc), EQUATIONS[_known_equation(eos)]
+    assert form is not None
+    kij = as_leaf(np.zeros((count, count)) if kij is None else kij, "kij")
+    check_symmetric("kij", kij, count, ndim=2)
+    tc, pc, omega = map(as_leaf, (tc, pc, omega))
     shift = peneloux_shift(eos, tc, pc, zra)
-    # The cubic equations are written once, in the gas model, which sits above this package.
-    fluid = FROM_NAMES["cubic"](
-        _known_equation(eos), kij, T_c=tc, p_c=pc, omega=omega, volume_shift=shift
-    )
-    return 1 / fluid.at(T=t, p=p, X=x, phase=phase).density
+    fluid = Fluid(form, tc, pc, omega, 0 * tc, form.covolume(tc, pc), shift, kij)
+    names = [f"component {index}" for index in range(count)]
+    cells = {"t": as_input(t, "t"), "p": as_input(p, "p")}
+    cells["x"] = as_composition(x, "x", names, normalise=False)
+    return map_cells(_MolarVolume(phase), fluid, cells, (("t", 0), ("p", 0), ("x", 1)))
+
+
+@dataclasses.dataclass(frozen=True)
+class _MolarVolume:
+    phase: str
+
+    def __call__(self, fluid: Fluid, cell: dict[str, Array]) -> Array:
+        return fluid.volume(cell["t"], cell["p"], cell["x"], self.phase)

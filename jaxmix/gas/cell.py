@@ -13,9 +13,9 @@ from jaxmix._core.cell import AbstractCell, Quantity, quantity
 from jaxmix._core.constants import ABSENT, GAS_CONSTANT
 from jaxmix._core.parts import Parts, dot, normalised, stack
 from jaxmix._core.safe import non_negative, rounding
+from jaxmix.correlations.cubic import slope
 from jaxmix.gas import pure, transport
 from jaxmix.gas.diffusion import mixture_averaged
-from jaxmix.gas.eos import slope
 from jaxmix.gas.inversion import locate
 from jaxmix.gas.species import DATUMS, LAWS
 from jaxmix.gas.thermo import Composition
@@ -268,7 +268,7 @@ class GasCell(AbstractCell["GasMixture"]):
         T, name = self.T, "Y" if "Y" in self.given else "X"
         fractions = self.given[name]
         finite = jnp.all(jnp.array([jnp.all(jnp.isfinite(x)) for x in self.given.values()]))
-        found = {
+        found: dict[str, Parts] = {
             "no single-phase state has these inputs": finite & jnp.isnan(sum(self._place)),
             "T is not positive": T <= 0,
             "p is not positive": self.p <= 0,
@@ -276,13 +276,14 @@ class GasCell(AbstractCell["GasMixture"]):
             f"{name} of {{name}} is negative": fractions < 0,
             f"{name} does not sum to 1": jnp.abs(jnp.sum(fractions) - 1)
             > max(1e-6, 8 * rounding(T)),
-            "c_v is not positive": self.cv <= 0,
         }
+        if not self.model.heat_capacity.missing().any():
+            found["c_v is not positive"] = self.cv <= 0
         if self._mixture.fluid is not None:
             found["the state is mechanically unstable"] = self._pressure_slopes[1] > 0
-            found["the density is beyond close packing"] = jnp.isnan(self.cv) & jnp.isfinite(
-                sum(self._place)
-            )
+            T, V = self._place
+            pressed = jnp.isnan(self._mixture.fluid.helmholtz(T, V, self._mixture.n))
+            found["the density is beyond close packing"] = pressed & (T > 0) & (V > 0)
         in_use = LAWS if self.model.transport_model == "fits" else LAWS[:1]
         for key in (*in_use, *DATUMS):
             outside = getattr(self.model, key).map(

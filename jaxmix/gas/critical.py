@@ -8,7 +8,7 @@ import jax.numpy as jnp
 
 from jaxmix._core.constants import AVOGADRO, GAS_CONSTANT
 from jaxmix._core.errors import MissingDataError, listing
-from jaxmix.gas.eos import EQUATIONS, Fluid
+from jaxmix.correlations.cubic import EQUATIONS, Fluid
 from jaxmix.gas.species import Species, amended
 
 if TYPE_CHECKING:
@@ -55,14 +55,13 @@ def fluid_of(gas: GasMixture) -> Fluid | None:
     if form is None or gas.kij is None:
         return None
     T_c, p_c = gas.T_c.numbers(), gas.p_c.numbers()
-    usual = form.omega_b * GAS_CONSTANT * T_c / p_c
     return Fluid(
         form,
         T_c,
         p_c,
         gas.omega.numbers(),
         gas.attraction_slope.numbers(),
-        jnp.where(gas.covolume.missing(), usual, gas.covolume.numbers()),
+        jnp.where(gas.covolume.missing(), form.covolume(T_c, p_c), gas.covolume.numbers()),
         gas.volume_shift.numbers(),
         gas.kij,
     )

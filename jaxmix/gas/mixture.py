@@ -19,12 +19,19 @@ from jaxmix._core.errors import (
     listing,
     suggests_keywords,
 )
-from jaxmix._core.leaves import POSITIVE, as_leaf, check_increasing, check_leaf, is_traced
+from jaxmix._core.leaves import (
+    POSITIVE,
+    as_leaf,
+    check_increasing,
+    check_leaf,
+    check_symmetric,
+    is_traced,
+)
 from jaxmix._core.module import Module
+from jaxmix.correlations.cubic import EQUATIONS, PHASES
 from jaxmix.gas import pure, transport
 from jaxmix.gas.cell import RULE_ARGUMENTS
 from jaxmix.gas.critical import with_critical_constants
-from jaxmix.gas.eos import EQUATIONS
 from jaxmix.gas.inversion import PAIRS
 from jaxmix.gas.species import DATUMS, LAWS, NUMBERS, Geometry, Species, amended
 from jaxmix.gas.stack import Stack
@@ -138,8 +145,8 @@ class GasMixture(Module):
         for key in LAWS:
             if (constants := getattr(self, key).arrays.get("value")) is not None:
                 check_leaf(key, constants, POSITIVE, ndim=1)
-        _check_symmetric("kij", self.kij, len(self.names), ndim=2)
-        _check_symmetric("diffusion_fits", self.diffusion_fits, len(self.names), ndim=3)
+        check_symmetric("kij", self.kij, len(self.names), ndim=2)
+        check_symmetric("diffusion_fits", self.diffusion_fits, len(self.names), ndim=3)
 
     def __repr__(self) -> str:
         return (
@@ -195,7 +202,7 @@ class GasMixture(Module):
         energy, the lighter or the denser. `T_guess` starts the search for a temperature, and has
         no derivative.
         """
-        check_choice("phase", phase, ("stable", "vapor", "liquid"))
+        check_choice("phase", phase, PHASES)
         scalars = (T, p, density, internal_energy, enthalpy, entropy)
         keys = ("T", "p", "density", "internal_energy", "enthalpy", "entropy")
         inputs = {k: as_input(v, k) for k, v in zip(keys, scalars, strict=True) if v is not None}
@@ -301,15 +308,3 @@ def _interaction_matrix(kij: Any, names: tuple[str, ...]) -> Array:
         value = as_leaf(value, f"kij of {pair}")
         matrix = matrix.at[i, j].set(value).at[j, i].set(value)
     return matrix
-
-
-def _check_symmetric(name: str, array: Array | None, count: int, ndim: int) -> None:
-    if array is None:
-        return
-    check_leaf(name, array, ndim=ndim)
-    if array.shape[:2] != (count, count):
-        raise JaxmixError(
-            f"{name} needs a row and a column for each of {count} species, got shape {array.shape}."
-        )
-    if not is_traced(array) and not np.array_equal(array, np.asarray(array).swapaxes(0, 1)):
-        raise JaxmixError(f"{name} must be symmetric. Set [i, j] and [j, i] together.")

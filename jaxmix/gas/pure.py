@@ -9,6 +9,7 @@ import jax.numpy as jnp
 from jaxtyping import Array
 
 from jaxmix._core.safe import clamp
+from jaxmix.gas.species import require_data
 from jaxmix.gas.stack import Stack
 from jaxmix.laws.base import AbstractLaw
 from jaxmix.laws.nasa import AbstractNasa
@@ -18,14 +19,19 @@ if TYPE_CHECKING:
     from jaxmix.gas.mixture import GasMixture
 
 
+def _laws(gas: GasMixture) -> Stack:
+    require_data(gas.names, "This property", gas.heat_capacity.missing(), "a heat_capacity")
+    return gas.heat_capacity
+
+
 def heat_capacities(gas: GasMixture, T: Array) -> Array:
     """c_p in J/kg/K."""
-    return gas.heat_capacity.map(lambda law: law.evaluate(T))
+    return _laws(gas).map(lambda law: law.evaluate(T))
 
 
 def enthalpies(gas: GasMixture, T: Array) -> Array:
     """h in J/kg."""
-    integrals = gas.heat_capacity.map(
+    integrals = _laws(gas).map(
         lambda law: law.antiderivative(T) if isinstance(law, AbstractNasa) else law.integral(T)
     )
     return _with_datum(gas, T, integrals, gas.enthalpy, lambda end: T - end)
@@ -33,7 +39,7 @@ def enthalpies(gas: GasMixture, T: Array) -> Array:
 
 def entropies(gas: GasMixture, T: Array) -> Array:
     """s in J/kg/K, each at its reference pressure."""
-    integrals = gas.heat_capacity.map(
+    integrals = _laws(gas).map(
         lambda law: (
             law.log_antiderivative(T) if isinstance(law, AbstractNasa) else law.log_integral(T)
         )

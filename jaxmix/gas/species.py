@@ -1,14 +1,21 @@
 """One species of a gas mixture."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import equinox as eqx
+import numpy as np
 from jaxtyping import Array, ArrayLike
 
 from jaxmix._core.composition import check_names
 from jaxmix._core.constants import ATMOSPHERE
-from jaxmix._core.errors import JaxmixError, check_choice, suggests_keywords
+from jaxmix._core.errors import (
+    JaxmixError,
+    MissingDataError,
+    check_choice,
+    listing,
+    suggests_keywords,
+)
 from jaxmix._core.leaves import FINITE, NON_NEGATIVE, POSITIVE, as_leaf, check_leaf
 from jaxmix.laws.base import AbstractLaw, LawLike, as_law, check_law
 from jaxmix.laws.nasa import AbstractNasa
@@ -37,7 +44,7 @@ ROTATIONS = {"atom": 0, "linear": 2, "nonlinear": 3}
 
 
 class Species(eqx.Module):
-    """A species for a `GasMixture`. Beyond the first three, give only what your properties need.
+    """A species for a `GasMixture`. Beyond the first two, give only what your properties need.
 
     Args:
         name: Its name in compositions.
@@ -70,7 +77,7 @@ class Species(eqx.Module):
 
     name: str = eqx.field(static=True)
     molar_mass: Array
-    heat_capacity: AbstractLaw
+    heat_capacity: AbstractLaw | None
     enthalpy: Array | AbstractLaw | None
     entropy: Array | AbstractLaw | None
     viscosity: AbstractLaw | None
@@ -97,7 +104,7 @@ class Species(eqx.Module):
         name: str,
         *,
         molar_mass: ArrayLike,
-        heat_capacity: LawLike,
+        heat_capacity: LawLike | None = None,
         enthalpy: LawLike | None = None,
         entropy: LawLike | None = None,
         viscosity: LawLike | None = None,
@@ -124,7 +131,7 @@ class Species(eqx.Module):
         self.sources = tuple(dict(sources or {}).items())
         for key in (*LAWS, *DATUMS, *NUMBERS):
             value = given[key]
-            if value is None and key in ("molar_mass", "heat_capacity", "reference_pressure"):
+            if value is None and key in ("molar_mass", "reference_pressure"):
                 raise JaxmixError(f"The species {name!r} has no {key}. Give it {key}=...")
             convert = as_law if key in LAWS or (key in DATUMS and callable(value)) else as_leaf
             setattr(self, key, None if value is None else convert(value, f"The {key} of {name!r}"))
@@ -155,3 +162,13 @@ def amended(species: Species, **changes: Any) -> Species:
     keywords = {name: getattr(species, name) for name in species.__dataclass_fields__}
     sources = dict(species.sources) | changes.pop("sources", {})
     return Species(**keywords | changes | {"sources": sources})
+
+
+def require_data(names: Sequence[str], purpose: str, lacking: np.ndarray, what: str) -> None:
+    """Raise if any species lacks what a property needs."""
+    if lacking.any():
+        raise MissingDataError(
+            f"{purpose} needs {what} for {listing(np.array(names)[lacking])}. Give it to each "
+            "Species, in from_names(overrides=...), or in a file for load_gas(transport=...); or "
+            "leave those species out with .subset([...])."
+        )

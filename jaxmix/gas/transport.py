@@ -12,6 +12,7 @@ from jaxtyping import Array
 from jaxmix._core.errors import MissingDataError, listing
 from jaxmix.correlations import fuller_diffusivity
 from jaxmix.gas import kinetic, pure
+from jaxmix.gas.species import require_data
 from jaxmix.laws.elementary import horner
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ def viscosities(gas: GasMixture, T: Array) -> Array:
     """In Pa·s."""
     if gas.transport_model == "fits":
         return _from_laws(gas, "viscosity", T)
-    _require(gas, "viscosity", _lacks_potential(gas), "Lennard-Jones data")
+    require_data(gas.names, "The viscosity", _lacks_potential(gas), "Lennard-Jones data")
     return kinetic.viscosities(gas, T)
 
 
@@ -40,7 +41,7 @@ def conductivities(gas: GasMixture, T: Array) -> Array:
     if gas.transport_model == "fits":
         return _from_laws(gas, "conductivity", T)
     lacking = _lacks_potential(gas) | np.array([shape is None for shape in gas.geometries])
-    _require(gas, "conductivity", lacking, "Lennard-Jones data with a geometry")
+    require_data(gas.names, "The conductivity", lacking, "Lennard-Jones data with a geometry")
     return kinetic.conductivities(gas, T, pure.heat_capacities(gas, T))
 
 
@@ -57,10 +58,13 @@ def pairs(gas: GasMixture, T: Array) -> Pairs:
         return Pairs(lambda scale: scale * jnp.sqrt(jnp.sqrt(T)), (at_unit_state,))
     lacking = _lacks_potential(gas)
     if gas.transport_model == "fits" and not gas.diffusion_volume.missing().all():
-        _require(
-            gas, "diffusivity", gas.diffusion_volume.missing() & lacking.any(), "a diffusion_volume"
+        require_data(
+            gas.names,
+            "The diffusivity",
+            gas.diffusion_volume.missing() & lacking.any(),
+            "a diffusion_volume",
         )
-    _require(gas, "diffusivity", lacking, "Lennard-Jones data")
+    require_data(gas.names, "The diffusivity", lacking, "Lennard-Jones data")
     return Pairs(lambda *pair: kinetic.pair_diffusion(T, *pair), kinetic.pair_constants(gas))
 
 
@@ -70,19 +74,15 @@ def _lacks_potential(gas: GasMixture) -> np.ndarray:
 
 def _from_laws(gas: GasMixture, name: str, T: Array) -> Array:
     laws = getattr(gas, name)
-    _require(gas, name, laws.missing() & _lacks_potential(gas), f"transport data (a {name} law)")
+    require_data(
+        gas.names,
+        f"The {name}",
+        laws.missing() & _lacks_potential(gas),
+        f"transport data (a {name} law)",
+    )
     if laws.missing().any():
         raise MissingDataError(
             f"The {name} needs a law for {listing(np.array(gas.names)[laws.missing()])}. They have "
             'Lennard-Jones data, so transport_model="kinetic-theory" can compute it.'
         )
     return laws.map(lambda law: law.evaluate(T))
-
-
-def _require(gas: GasMixture, purpose: str, lacking: np.ndarray, what: str) -> None:
-    if lacking.any():
-        raise MissingDataError(
-            f"The {purpose} needs {what} for {listing(np.array(gas.names)[lacking])}. Load a "
-            "transport file with transport=..., give the data to each Species, or leave them "
-            "out with species=[...]."
-        )

@@ -14,7 +14,7 @@ from jaxmix.laws.estimates import (
 )
 from jaxmix.laws.fitted import MuleroCachadina, Ppds9, Vogel
 from jaxmix.laws.nasa import Nasa7, Nasa9
-from jaxmix.laws.pieces import Clamped, Piecewise
+from jaxmix.laws.pieces import Clamped, Piecewise, Quotient
 from jaxmix.laws.radiative import Radiative
 from jaxmix.laws.table import Table
 from jaxmix.laws.transport_fit import TransportFit
@@ -45,6 +45,7 @@ __all__ = [
     "PowerLaw",
     "Ppds9",
     "Rackett",
+    "Quotient",
     "Radiative",
     "SatoRiedel",
     "Shomate",

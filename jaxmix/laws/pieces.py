@@ -1,4 +1,4 @@
-"""Laws made of other laws over ranges of temperature."""
+"""Laws made of other laws."""
 
 from collections.abc import Callable
 
@@ -107,3 +107,17 @@ class Clamped(AbstractLaw):
     def outside_range(self, T: Array) -> Array:
         held = clamp(T, self.T_min, self.T_max)
         return (T != held) | self.law.outside_range(held) | super().outside_range(T)
+
+
+class Quotient(AbstractLaw):
+    """The law `numerator` divided by the law `denominator`."""
+
+    numerator: AbstractLaw = eqx.field(converter=as_law)
+    denominator: AbstractLaw = eqx.field(converter=as_law)
+
+    def evaluate(self, T: Array) -> Array:
+        return self.numerator.evaluate(T) / self.denominator.evaluate(T)
+
+    def outside_range(self, T: Array) -> Array:
+        parts = self.numerator.outside_range(T) | self.denominator.outside_range(T)
+        return parts | super().outside_range(T)

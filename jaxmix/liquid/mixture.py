@@ -9,6 +9,7 @@ import numpy as np
 from jaxmix._core.builders import FROM_NAMES
 from jaxmix._core.composition import as_composition, as_input, check_names
 from jaxmix._core.errors import JaxmixError, suggests_keywords
+from jaxmix._core.module import Module
 from jaxmix._core.paths import INLINE
 from jaxmix._core.state import AbstractState
 from jaxmix.liquid.cell import RULE_ARGUMENTS, LiquidCell, basis_of
@@ -22,7 +23,7 @@ class LiquidState(AbstractState):
     cell_type = LiquidCell
 
 
-class LiquidMixture(eqx.Module):
+class LiquidMixture(Module):
     """One phase of miscible liquids, at saturation: nothing depends on pressure.
 
     Each rule is a `Rule`, or a rule's name or function for its defaults. It is given the

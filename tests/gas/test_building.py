@@ -69,6 +69,14 @@ def test_built_inside_jit_and_stacked_under_vmap():
     assert_close(jax.vmap(gamma)(stacked), expected, 1e-13)
 
 
+def test_a_missing_heat_capacity_blocks_only_what_needs_it():
+    state = jm.GasMixture([jm.Species("a", molar_mass=0.1)]).at(T=600.0, p=1e5, X=[1.0])
+    assert_close(state.density, 1e4 / (600 * 8.31446261815324), 1e-13)
+    assert state.check()
+    with pytest.raises(jm.JaxmixError, match="needs a heat_capacity for a"):
+        state.get("enthalpy")
+
+
 def test_without_transport_data_the_missing_species_are_named():
     state = ternary("ideal").at(T=300.0, p=1e5, X={"N2": 1})
     for name in ("viscosity", "conductivity", "diffusivities"):

@@ -60,7 +60,6 @@ def _species(
     if shifted is not None and "volume_shift" not in overrides:
         _translate(name, record, shifted)
     values = {key: value for key, value in record.values.items() if key not in _FOR_ESTIMATES}
-    values.setdefault("heat_capacity", None)
     if not {"T_c", "p_c"} <= values.keys() and not {"T_c", "p_c"} & overrides.keys():
         values |= {"T_c": None, "p_c": None}  # a `Species` takes both or neither
     return Species(name, **values, sources=record.sources)

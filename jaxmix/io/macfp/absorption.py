@@ -2,33 +2,17 @@
 
 import math
 
-import equinox as eqx
-from jaxtyping import Array
-
 from jaxmix._core.constants import STANDARD_TEMPERATURE
 from jaxmix._core.errors import JaxmixError
 from jaxmix.io.macfp.forms import Value
 from jaxmix.io.macfp.units import PER_LENGTH, known_unit
-from jaxmix.laws.base import AbstractLaw, as_law
+from jaxmix.laws.base import AbstractLaw
+from jaxmix.laws.pieces import Quotient
 
 # In 1/m, for "inf". A true infinity would make an absent component's share 0 × ∞.
 OPAQUE = 1e9
 # Solids absorb thousands per metre, or a few m²/kg. Below this, a bare number could be either.
 _LEAST_PER_LENGTH = 100.0
-
-
-class Quotient(AbstractLaw):
-    """The law `numerator` divided by the law `denominator`."""
-
-    numerator: AbstractLaw = eqx.field(converter=as_law)
-    denominator: AbstractLaw = eqx.field(converter=as_law)
-
-    def evaluate(self, T: Array) -> Array:
-        return self.numerator.evaluate(T) / self.denominator.evaluate(T)
-
-    def outside_range(self, T: Array) -> Array:
-        parts = self.numerator.outside_range(T) | self.denominator.outside_range(T)
-        return parts | super().outside_range(T)
 
 
 def per_mass(absorption: Value, unit: str, density: Value | None) -> Value:

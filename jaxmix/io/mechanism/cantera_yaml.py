@@ -53,8 +53,9 @@ def species_entries(
     """
     root = yaml.load(text, LOADER)
     own = next((entry for entry in root.get("phases", []) if phase in (None, entry["name"])), {})
-    listed = own.get("species") if isinstance(own.get("species"), list) else []
-    sources = [item for item in listed if isinstance(item, dict)] or [{"species": "all"}]
+    sources = [item for item in own.get("species", []) if isinstance(item, dict)] or [
+        {"species": "all"}
+    ]
     entries = {}
     for place, names in (pair for source in sources for pair in source.items()):
         other, _, section = place.rpartition("/")

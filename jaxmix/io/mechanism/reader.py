@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from jaxmix._core.errors import JaxmixError, check_choice, listing, require, suggests_keywords
-from jaxmix.gas.eos import EQUATIONS
+from jaxmix.correlations.cubic import EQUATIONS
 from jaxmix.gas.mixture import GasMixture
 from jaxmix.gas.species import Species, amended
 from jaxmix.io.mechanism import cantera_yaml, chemkin, constants, entries

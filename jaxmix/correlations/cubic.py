@@ -15,6 +15,8 @@ from jaxmix._core.root import find_root
 from jaxmix._core.safe import matmul, power_or_zero
 from jaxmix.laws.elementary import horner
 
+PHASES = ("stable", "vapor", "liquid")
+
 
 @dataclasses.dataclass(frozen=True)
 class Cubic:
@@ -33,6 +35,10 @@ class Cubic:
     deltas: tuple[float, float]
     root_alpha: Callable[[Array, "Fluid"], Array]
     needs_omega: bool = True
+
+    def covolume(self, T_c: Array, p_c: Array) -> Array:
+        """b in m³/mol."""
+        return self.omega_b * GAS_CONSTANT * T_c / p_c
 
 
 class Fluid(eqx.Module):

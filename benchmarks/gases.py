@@ -1,0 +1,109 @@
+"""Gas properties beside a Python loop over Cantera, and beside Pyrometheus on JAX."""
+
+import cantera as ct
+import jax
+import jax.numpy as jnp
+import numpy as np
+from pyrometheus.codegen.python import PythonCodeGenerator
+from timing import Row, side_by_side
+
+import jaxmix as jm
+
+FIVE = ("cp", "enthalpy", "viscosity", "conductivity", "diffusivities")
+TARGETS = {"h2o2": (12, 1), "gri30": (15, 3)}
+LOOPED = 5000  # Cantera's time for a cell does not depend on their number
+
+
+def states(count, cells):
+    random = np.random.default_rng(0)
+    T, p = random.uniform(300, 3000, cells), random.uniform(1e5, 1e6, cells)
+    return T, p, random.dirichlet(np.ones(count), cells)
+
+
+def cantera_loop(solution, T, p, Y):
+    scalars, diffusivities = np.empty((4, len(T))), np.empty(Y.shape)
+    for i in range(len(T)):
+        solution.TPY = T[i], p[i], Y[i]
+        scalars[:, i] = solution.cp, solution.h, solution.viscosity, solution.thermal_conductivity
+        diffusivities[i] = solution.mix_diff_coeffs
+    return *scalars, diffusivities
+
+
+def pyrometheus(solution):
+    """The generated code under jit, with the species axis first, as it prefers."""
+
+    class OnJax(PythonCodeGenerator.get_thermochem_class(solution)):
+        def _pyro_make_array(self, items):
+            return jnp.stack(jnp.broadcast_arrays(*map(jnp.asarray, items)))
+
+    gas = OnJax(jnp)
+    return jax.jit(
+        lambda T, p, Y: (
+            gas.get_mixture_specific_heat_cp_mass(T, Y),
+            gas.get_mixture_enthalpy_mass(T, Y),
+            gas.get_mixture_viscosity_mixavg(T, Y),
+            gas.get_mixture_thermal_conductivity_mixavg(T, Y),
+            gas.get_species_mass_diffusivities_mixavg(p, T, Y),
+        )
+    )
+
+
+def properties(name, cells, with_pyrometheus):
+    gas, solution = jm.load_gas(f"{name}.yaml"), ct.Solution(f"{name}.yaml")
+    host = states(len(gas.names), cells)
+    few, (T, p, Y) = [x[:LOOPED] for x in host], map(jnp.asarray, host)
+
+    def ours():
+        return gas.at(T=T, p=p, Y=Y).get(*FIVE)
+
+    for mine, theirs in zip(ours().values(), cantera_loop(solution, *few), strict=True):
+        np.testing.assert_allclose(mine[:LOOPED], theirs, rtol=1e-9)
+    mine, theirs = side_by_side(ours, lambda: cantera_loop(solution, *few))
+    work, (over_cantera, over_pyrometheus) = f"{name}: five properties", TARGETS[name]
+    rows = [
+        Row(
+            work,
+            "Cantera loop",
+            1e9 * mine / cells,
+            1e9 * theirs / len(few[0]),
+            target=over_cantera,
+        )
+    ]
+    if with_pyrometheus:
+        peer, species_first = pyrometheus(solution), Y.T
+        for mine, theirs in zip(ours().values(), peer(T, p, species_first), strict=True):
+            np.testing.assert_allclose(mine, theirs.T, rtol=1e-8)
+        times = side_by_side(ours, lambda: peer(T, p, species_first))
+        rows.append(
+            Row(work, "Pyrometheus", *(1e9 * t / cells for t in times), target=over_pyrometheus)
+        )
+    return rows
+
+
+def temperature(cells):
+    gas, solution = jm.load_gas("gri30.yaml"), ct.Solution("gri30.yaml")
+    T, p, Y = states(53, cells)
+    given = gas.at(T=T, p=p, Y=Y).get("internal_energy", "density", "Y")
+    e, density = (np.asarray(given[name][:LOOPED]) for name in ("internal_energy", "density"))
+
+    def loop():
+        found = np.empty(len(e))
+        for i in range(len(e)):
+            solution.UVY = e[i], 1 / density[i], Y[i]
+            found[i] = solution.T
+        return found
+
+    np.testing.assert_allclose(gas.at(**given).T[:LOOPED], loop(), rtol=1e-6)
+    mine, theirs = side_by_side(lambda: gas.at(**given).T, loop)
+    return Row(
+        "gri30: T from (e, ρ)", "Cantera loop", 1e9 * mine / cells, 1e9 * theirs / len(e), target=20
+    )
+
+
+def run(quick):
+    cells = 2_000 if quick else 100_000
+    return [
+        *properties("h2o2", cells, True),
+        *properties("gri30", cells, not quick),  # Pyrometheus takes minutes to compile it
+        temperature(cells),
+    ]
