@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-import math
 import weakref
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -15,14 +14,12 @@ from jax import lax
 from jax.sharding import PartitionSpec as P
 from jaxtyping import Array
 
+from jaxmix._core.chunks import over_batch
 from jaxmix._core.errors import JaxmixError
 
 Inputs = Mapping[str, Any]
 Ranks = tuple[tuple[str, int], ...]  # each input's name, and its number of axes in one cell
 CellFunction = Callable[[Any, dict[str, Array]], Any]
-
-_FEWEST_CHUNKS = 4
-
 
 def map_cells(
     function: CellFunction, shared: Any, inputs: Inputs, ranks: Ranks, chunk: int | None = None
@@ -134,7 +131,7 @@ def _compiled(
         def one_cell(own: Inputs) -> Any:
             return function(shared, {**uniform, **own})
 
-        return _over_batch(one_cell, varying, len(batch), chunk)
+        return over_batch(one_cell, varying, len(batch), chunk)
 
     for value in varying.values():
         sharding = jax.typeof(value).sharding
@@ -153,40 +150,3 @@ def _on_each_device(evaluate: Callable[..., Any], mesh: Any, cells: P, *argument
         return jax.shard_map(evaluate, in_specs=specs, out_specs=cells, check_vma=False)(*placed)
 
 
-def _over_batch(
-    one_cell: Callable[[Any], Any], inputs: Inputs, ndim: int, chunk: int | None
-) -> Any:
-    whole = one_cell
-    for _ in range(ndim):
-        whole = jax.vmap(whole)
-    if chunk is None or not inputs:
-        return whole(inputs)
-    batch = next(iter(inputs.values())).shape[:ndim]
-    # Where the compiler chooses the sharding, a loop over chunks would gather all devices' cells.
-    meshes = [jax.typeof(value).sharding.mesh for value in inputs.values()]
-    if math.prod(batch) < _FEWEST_CHUNKS * chunk or any(m.auto_axes and m.size > 1 for m in meshes):
-        return whole(inputs)
-    chunked = functools.partial(_in_chunks, one_cell, batch=batch, target=chunk)
-    return lax.platform_dependent(inputs, cpu=chunked, default=whole)
-
-
-def _in_chunks(
-    one_cell: Callable[[Any], Any], inputs: Any, *, batch: tuple[int, ...], target: int
-) -> Any:
-    cells = math.prod(batch)
-    # A size that divides the batch saves copying the inputs and outputs.
-    size = next((size for size in range(target, target // 2, -1) if cells % size == 0), target)
-    padding = -cells % size
-
-    def to_chunks(x: Array) -> Array:
-        x = x.reshape(cells, *x.shape[len(batch) :])
-        if padding:  # with real cells, since zeros could put NaN in a gradient
-            x = jnp.concatenate([x, x[:padding]])
-        return x.reshape(-1, size, *x.shape[1:])
-
-    def from_chunks(y: Array) -> Array:
-        return y.reshape(cells + padding, *y.shape[2:])[:cells].reshape(batch + y.shape[2:])
-
-    # Reverse mode recomputes each chunk, which is cheaper than storing its temporaries.
-    one_chunk = jax.checkpoint(jax.vmap(one_cell), prevent_cse=False)  # pyright: ignore
-    return jax.tree.map(from_chunks, lax.map(one_chunk, jax.tree.map(to_chunks, inputs)))

@@ -80,11 +80,10 @@ def _middle(lower: Array, upper: Array) -> Array:
 
 
 def _newton(residual: Residual, x: Array) -> tuple[Array, Array]:
-    """The residual and Newton's step, which is infinite where the slope is of no use."""
+    """The residual and Newton's step, which is huge where the slope is of no use."""
     value, slope = jax.jvp(residual, (x,), (jnp.ones_like(x),))
     usable = (slope > 0) & (slope < jnp.inf)
-    downhill = jnp.where(value < 0, jnp.inf, -jnp.inf)
-    return value, jnp.where(usable | jnp.isnan(value), -value / slope, downhill)
+    return value, -value / jnp.where(usable, slope, jnp.finfo(x.dtype).tiny)
 
 
 def _open(residual: Residual, x: Array, lower: Array, upper: Array, steps: int) -> _Search:

@@ -3,6 +3,8 @@
 Every function lets a NaN through, so that a bad cell never looks like a good one.
 """
 
+import math
+
 import jax
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike
@@ -79,10 +81,33 @@ def divide_or_zero(x: Array, y: Array, undefined: ArrayLike) -> Array:
     return jnp.where(undefined, 0, divide(x, jnp.where(undefined, 1, y)))
 
 
+@jax.custom_jvp
+def plus_zero(x: Array, zero: Array) -> Array:
+    """x plus a quantity known to be 0, which is then computed only where its slope is wanted."""
+    return x
+
+
+plus_zero.defjvps(lambda dx, *_: dx, lambda dzero, *_: dzero)
+
+
+@jax.custom_jvp
+def _log(x: Array) -> Array:
+    """ln x, refined from float32's. On CPUs XLA vectorises that and exp, but not float64's."""
+    if x.dtype == jnp.float32:
+        return jnp.log(x)
+    mantissa, exponent = jnp.frexp(x)
+    rough = jnp.log(mantissa.astype(jnp.float32)).astype(x.dtype) + math.log(2) * exponent.astype(x.dtype)
+    error = x * jnp.exp(-rough) - 1
+    return rough + error * (1 - error / 2)
+
+
+_log.defjvps(lambda tangent, _value, x: share(tangent, x))
+
+
 def power_or_zero(x: Array, exponent: ArrayLike) -> Array:
-    """x ** exponent for x > 0, and 0 with zero derivatives otherwise."""
+    """x ** exponent for finite x > 0, and 0 with zero derivatives where x ≤ 0."""
     vanished = x <= 0
-    return jnp.where(vanished, 0, jnp.exp(exponent * jnp.log(jnp.where(vanished, 1, x))))
+    return jnp.where(vanished, 0, jnp.exp(exponent * _log(jnp.where(vanished, 1.0, x))))
 
 
 def smoothstep(x: Array, lower: ArrayLike, upper: ArrayLike) -> Array:

@@ -11,6 +11,7 @@ from jaxtyping import Array
 from jaxmix._core import display, programs
 from jaxmix._core.cell import AbstractCell, Quantity
 from jaxmix._core.cells import CellFunction, Ranks, batch_shape, map_cells
+from jaxmix._core.chunks import cells_in_a_chunk
 from jaxmix._core.errors import (
     JaxmixError,
     MissingDataError,
@@ -20,10 +21,10 @@ from jaxmix._core.errors import (
 )
 from jaxmix._core.leaves import is_traced
 from jaxmix._core.module import Module
+from jaxmix._core.parts import MOST_UNROLLED
 from jaxmix._core.report import Report
 
 _CELLS_SHOWN = 4
-_CHECK_CHUNK = 1024
 
 
 class AbstractState(Module):
@@ -87,14 +88,15 @@ class AbstractState(Module):
         """
         check_choice("mode", mode, ("forward", "reverse"))
         values = self._values(names)
-        directions = 1 + len(self.model.names)
-        chunk = max(16, 4 * (self._chunk_size(values.names) or 2048) // max(4, directions))
+        count = len(self.model.names)
+        chunk = cells_in_a_chunk((1 + count) * (2 if count <= MOST_UNROLLED else count))
         derivatives = self._map(programs.Jacobian(values, mode == "reverse"), chunk)
         return {name: derivatives[name] for name in values.names}
 
     def check(self) -> Report:
         """Report the cells that are unphysical or outside a law's range, and why."""
-        failed, flags = self._map(programs.Checks(self.cell_type, self._options), _CHECK_CHUNK)
+        chunk = cells_in_a_chunk(len(self.model.names))
+        failed, flags = self._map(programs.Checks(self.cell_type, self._options), chunk)
         return Report(failed, flags, tuple(self.model.names))
 
     def to_dataframe(self, *names: str) -> Any:

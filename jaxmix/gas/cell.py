@@ -10,6 +10,7 @@ import jax.numpy as jnp
 from jaxtyping import Array
 
 from jaxmix._core.cell import AbstractCell, Quantity, quantity
+from jaxmix._core.chunks import cells_in_a_chunk
 from jaxmix._core.constants import ABSENT, GAS_CONSTANT
 from jaxmix._core.parts import Parts, dot, normalised, stack
 from jaxmix._core.safe import non_negative, rounding
@@ -28,7 +29,6 @@ if TYPE_CHECKING:
 
 RULE_ARGUMENTS = ("fractions", "values", "viscosities", "molar_mass", "T")
 
-_ENTRIES_IN_A_CHUNK = 20_000
 
 
 class GasCell(AbstractCell["GasMixture"]):
@@ -64,11 +64,12 @@ class GasCell(AbstractCell["GasMixture"]):
     def chunk_size(
         cls, model: GasMixture, given: tuple[str, ...], names: tuple[str, ...]
     ) -> int | None:
-        return max(32, _ENTRIES_IN_A_CHUNK // max(10, len(model.names)))
+        return cells_in_a_chunk(2 * len(model.names))
 
     @cached_property
     def _mixture(self) -> Composition:
-        return Composition(self.model, self.Y)
+        solving = "internal_energy" in self.given or "enthalpy" in self.given
+        return Composition(self.model, self.Y, solving=solving)
 
     @cached_property
     def _place(self) -> tuple[Array, Array]:

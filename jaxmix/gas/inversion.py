@@ -28,7 +28,8 @@ PAIRS = (
 
 # Wide enough for a gamma-law gas in a solver's scaled units.
 _COLDEST, _HOTTEST = 1e-9, 1e9
-_USUAL_START = 900.0
+_USUAL_START = 1500.0
+_OPENING_STEPS = 5
 
 
 def locate(mixture: Composition, given: dict[str, Array], phase: str) -> tuple[Array, Array]:
@@ -53,7 +54,9 @@ def locate(mixture: Composition, given: dict[str, Array], phase: str) -> tuple[A
 
     if "T_guess" in given:
         start = jnp.where(given["T_guess"] > 0, given["T_guess"], start)
-    T = find_root(residual, start, _COLDEST, _hottest(mixture.gas))
+    # Opening steps pay only where the residual is a few operations.
+    steps = _OPENING_STEPS if mixture.blended and mixture.fluid is None else 1
+    T = find_root(residual, start, _COLDEST, _hottest(mixture.gas), opening_steps=steps)
     if mixture.fluid is not None and "density" not in given:
         T *= jnp.where(_at_phase_change(volume, lax.stop_gradient(T)), jnp.nan, 1)
     return T, volume(T)

@@ -5,18 +5,23 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+import jax
 import jax.numpy as jnp
+import numpy as np
 from jaxtyping import Array
 
-from jaxmix._core.safe import clamp
+from jaxmix._core.safe import clamp, matmul
 from jaxmix.gas.species import require_data
 from jaxmix.gas.stack import Stack
 from jaxmix.laws.base import AbstractLaw
-from jaxmix.laws.nasa import AbstractNasa
+from jaxmix.laws.elementary import horner
+from jaxmix.laws.nasa import FOLLOWED_DOWN_TO, AbstractNasa, Nasa7
 from jaxmix.laws.table import Table
 
 if TYPE_CHECKING:
     from jaxmix.gas.mixture import GasMixture
+
+_MOST_PIECES = 64
 
 
 def _laws(gas: GasMixture) -> Stack:
@@ -35,6 +40,32 @@ def enthalpies(gas: GasMixture, T: Array) -> Array:
         lambda law: law.antiderivative(T) if isinstance(law, AbstractNasa) else law.integral(T)
     )
     return _with_datum(gas, T, integrals, gas.enthalpy, lambda end: T - end)
+
+
+def blended_enthalpy(gas: GasMixture, Y: Array) -> Callable[[Array], Array] | None:
+    """Σ Y h as a function of T, for a solve to call again and again; None unless all are Nasa7.
+
+    Between any two of the species' switch temperatures it is a single polynomial. One matrix
+    product gives all its pieces, and after that the cost does not depend on the species.
+    """
+    laws = gas.heat_capacity
+    all_nasa = laws.where(lambda law: isinstance(law, Nasa7)).all() and gas.enthalpy.missing().all()
+    if not all_nasa or len(laws.fixed) != len(laws.groups):
+        return None
+    ranges = [row for _, rows in laws.fixed for row in rows]
+    knots = np.unique([T for low, *rest in ranges for T in (min(low, FOLLOWED_DOWN_TO), *rest)])
+    if len(knots) > _MOST_PIECES:
+        return None
+    edges = np.concatenate([[0], knots, [2 * knots[-1]]])
+    middles = jnp.asarray((edges[:-1] + edges[1:]) / 2, Y.dtype)
+    table = laws.map(lambda law: jax.vmap(law.enthalpy_polynomial)(middles).ravel())
+    pieces = matmul(Y, table).reshape(len(middles), -1)
+
+    def enthalpy(T: Array) -> Array:
+        piece = sum(jnp.int32(T > knot) for knot in knots.tolist())
+        return horner(pieces.at[piece].get(mode="promise_in_bounds"), T)
+
+    return enthalpy
 
 
 def entropies(gas: GasMixture, T: Array) -> Array:

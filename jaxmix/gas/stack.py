@@ -33,9 +33,11 @@ class Stack(eqx.Module):
 
     arrays: dict[str, Array] = eqx.field(metadata=INLINE)
     groups: tuple[_Group, ...] = eqx.field(static=True, repr=False)
+    # The ranges of NASA polynomials. They are not parameters, so programs can be built on them.
+    fixed: tuple[tuple[str, tuple[tuple[float, ...], ...]], ...] = eqx.field(static=True, repr=False)
 
     def __init__(self, items: Sequence[Any], names: Sequence[str]) -> None:
-        self.arrays, groups = {}, []
+        self.arrays, fixed, groups = {}, {}, []
         found = grouped(items)
         stack = jnp.stack if is_traced(items) else np.stack
         for members in found:
@@ -44,18 +46,24 @@ class Stack(eqx.Module):
             columns = zip(*(jax.tree.leaves(items[index]) for index in members), strict=True)
             slots = []
             for path, column in zip(leaf_paths(first, prefix), columns, strict=True):
-                if eqx.is_inexact_array(column[0]):
+                if path.endswith("T_ranges") and not is_traced(column):
+                    fixed[path] = tuple(map(tuple, np.stack(column).tolist()))
+                elif eqx.is_inexact_array(column[0]):
                     self.arrays[path] = as_leaf(stack(column))
-                slots.append(path if path in self.arrays else (column[0],))
+                slots.append(path if path in self.arrays or path in fixed else (column[0],))
             groups.append(_Group(tuple(members), jax.tree.structure(first), tuple(slots)))
-        self.groups = tuple(groups)
+        self.groups, self.fixed = tuple(groups), tuple(fixed.items())
 
     def __check_init__(self) -> None:
         if not is_traced(self.arrays):
-            check_all(self._items(jax.device_get(self.arrays)))
+            check_all(self._items(jax.device_get(self._columns())))
 
     def __len__(self) -> int:
         return sum(len(group.members) for group in self.groups)
+
+    def _columns(self) -> dict[str, Any]:
+        dtype = next((array.dtype for array in self.arrays.values()), None)
+        return self.arrays | {key: np.array(rows, dtype) for key, rows in self.fixed}
 
     def _fill(self, group: _Group, leaf: Callable[[str], Any]) -> Any:
         leaves = [leaf(slot) if isinstance(slot, str) else slot[0] for slot in group.slots]
@@ -71,15 +79,15 @@ class Stack(eqx.Module):
     def items(self) -> list[Any]:
         """The datum of each species."""
         if is_traced(self.arrays):
-            return self._items(self.arrays)
-        items = self._items(jax.device_get(self.arrays))
+            return self._items(self._columns())
+        items = self._items(jax.device_get(self._columns()))
         return jax.tree.map(lambda x: as_leaf(x) if eqx.is_array(x) else x, items)
 
     def where(self, condition: Callable[[Any], bool]) -> np.ndarray:
         """Whether each species' datum is of a kind, judged by its structure alone."""
         mask = np.zeros(len(self), bool)
         for group in self.groups:
-            mask[list(group.members)] = condition(self._fill(group, self.arrays.__getitem__))
+            mask[list(group.members)] = condition(self._fill(group, self._columns().__getitem__))
         return mask
 
     def missing(self) -> np.ndarray:
@@ -87,10 +95,11 @@ class Stack(eqx.Module):
         return self.where(lambda item: item is None)
 
     def map(self, function: Callable[[Any], Any]) -> Array:
-        """`function(datum)`, a scalar, for each species."""
+        """`function(datum)`, for each species, along a first axis."""
+        columns = self._columns()
 
         def of_group(group: _Group) -> Array:
-            own = {slot: self.arrays[slot] for slot in group.slots if isinstance(slot, str)}
+            own = {slot: columns[slot] for slot in group.slots if isinstance(slot, str)}
             return jax.vmap(
                 lambda row: jnp.asarray(function(self._fill(group, row.__getitem__))),
                 axis_size=len(group.members),

@@ -23,8 +23,9 @@ class Composition:
     All is worked out here, at once, since the methods are called from inside solves.
     """
 
-    def __init__(self, gas: GasMixture, Y: Array) -> None:
+    def __init__(self, gas: GasMixture, Y: Array, *, solving: bool = False) -> None:
         self.gas, self.Y, self.fluid = gas, Y, fluid_of(gas)
+        self.blended = pure.blended_enthalpy(gas, Y) if solving else None
         self.molar_masses = gas.molar_mass.numbers()
         self.n = Y * (1 / self.molar_masses)
         self.total_moles = jnp.sum(self.n)
@@ -34,6 +35,9 @@ class Composition:
         self.log_dilutions = jnp.log(at_least(self.X, ABSENT)) - jnp.log(
             gas.reference_pressure.numbers()
         )
+
+    def _ideal_enthalpy(self, T: Array) -> Array:
+        return self.blended(T) if self.blended else dot(self.Y, pure.enthalpies(self.gas, T))
 
     def ideal_pressure(self, T: Array, V: Array) -> Array:
         """R T / V, in Pa."""
@@ -49,12 +53,12 @@ class Composition:
 
     def enthalpy(self, T: Array, V: Array) -> Array:
         """In J/kg."""
-        ideal = dot(self.Y, pure.enthalpies(self.gas, T))
+        ideal = self._ideal_enthalpy(T)
         return ideal + self.fluid.enthalpy(T, V, self.n) if self.fluid else ideal
 
     def internal_energy(self, T: Array, V: Array) -> Array:
         """In J/kg."""
-        ideal = dot(self.Y, pure.enthalpies(self.gas, T)) - self.gas_constant * T
+        ideal = self._ideal_enthalpy(T) - self.gas_constant * T
         return ideal + self.fluid.energy(T, V, self.n) if self.fluid else ideal
 
     def entropy(self, T: Array, V: Array) -> Array:

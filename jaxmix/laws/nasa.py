@@ -1,6 +1,7 @@
 """The NASA polynomials for the heat capacity, enthalpy and entropy of an ideal gas."""
 
 import abc
+from collections.abc import Callable
 from typing import ClassVar, Literal
 
 import equinox as eqx
@@ -17,7 +18,7 @@ from jaxmix.laws.elementary import horner
 EXTRAPOLATIONS = ("hold", "polynomial")
 
 # Fits that start at 300 K are still good at room temperature and somewhat below.
-_FOLLOWED_DOWN_TO = 200.0
+FOLLOWED_DOWN_TO = 200.0
 
 
 class AbstractNasa(AbstractLaw):
@@ -52,40 +53,49 @@ class AbstractNasa(AbstractLaw):
         """Whether T belongs to the range below a switch temperature, as Cantera has it."""
 
     def _limits(self) -> tuple[Array, Array]:
-        return at_most(self.T_ranges[0], _FOLLOWED_DOWN_TO), self.T_ranges[-1]
+        return at_most(self.T_ranges[0], FOLLOWED_DOWN_TO), self.T_ranges[-1]
 
     def _held(self, T: Array) -> Array:
         return clamp(T, *self._limits()) if self.extrapolation == "hold" else T
 
-    def _row(self, T: Array, divisors: tuple[float, ...] = ()) -> list[Array]:
-        """The coefficients at T in the law's units, the powers of T divided by `divisors`."""
-        first = self._COUNT - 7
-        scales = [1.0] * first + [1 / d for d in divisors] + [1.0] * (7 - len(divisors))
-        rows = self.coefficients * jnp.asarray([scales], T.dtype) * (GAS_CONSTANT / self.molar_mass)
-        chosen = list(rows[0])
-        for index in range(1, len(rows)):
-            below = self._is_below(T, self.T_ranges[index])
-            chosen = [jnp.where(below, a, b) for a, b in zip(chosen, rows[index], strict=True)]
-        return chosen
+    def _in_range(self, T: Array, formula: Callable[[Array], Array]) -> Array:
+        """`formula` of the row for T, in the law's units.
 
-    def evaluate(self, T: Array) -> Array:
-        t = self._held(T)
-        a = self._row(T)
+        Choosing among results, unlike among coefficients, leaves a loop that XLA can vectorise.
+        """
+        rows = self.coefficients * (GAS_CONSTANT / self.molar_mass)
+        value = formula(rows[0])
+        for index in range(1, len(rows)):
+            value = jnp.where(self._is_below(T, self.T_ranges[index]), value, formula(rows[index]))
+        return value
+
+    def _capacity(self, a: Array, t: Array) -> Array:
         value = horner(a[-7:-2], t)
         return value + (a[0] / t + a[1]) / t if self._COUNT == 9 else value
 
+    def evaluate(self, T: Array) -> Array:
+        t = self._held(T)
+        return self._in_range(T, lambda a: self._capacity(a, t))
+
     def antiderivative(self, T: Array) -> Array:
         t = self._held(T)
-        a = self._row(T, (1, 2, 3, 4, 5))
-        value = a[-2] + t * horner(a[-7:-2], t) + self.evaluate(T) * (T - t)
-        return value - a[0] / t + a[1] * self._log_held(T) if self._COUNT == 9 else value
+
+        def enthalpy(a: Array) -> Array:
+            powers = horner([a[n - 7] * (1 / (n + 1)) for n in range(5)], t)
+            value = a[-2] + t * powers + self._capacity(a, t) * (T - t)
+            return value - a[0] / t + a[1] * self._log_held(T) if self._COUNT == 9 else value
+
+        return self._in_range(T, enthalpy)
 
     def log_antiderivative(self, T: Array) -> Array:
         t, log_t = self._held(T), self._log_held(T)
-        a = self._row(T, (1, 1, 2, 3, 4))
-        value = a[-1] + a[-7] * log_t + t * horner(a[-6:-2], t)
-        value += self.evaluate(T) * (jnp.log(T) - log_t)
-        return value - (a[0] / (2 * t) + a[1]) / t if self._COUNT == 9 else value
+
+        def entropy(a: Array) -> Array:
+            powers = horner([a[n - 7] * (1 / n) for n in range(1, 5)], t)
+            value = a[-1] + a[-7] * log_t + t * powers + self._capacity(a, t) * (jnp.log(T) - log_t)
+            return value - (a[0] / (2 * t) + a[1]) / t if self._COUNT == 9 else value
+
+        return self._in_range(T, entropy)
 
     def _log_held(self, T: Array) -> Array:
         """ln of `_held`, from the one ln T that all species of a cell share."""
@@ -117,6 +127,14 @@ class Nasa7(AbstractNasa):
     """
 
     _COUNT = 7
+
+    def enthalpy_polynomial(self, T: Array) -> Array:
+        """The ascending coefficients of `antiderivative`, over the piece that holds one T."""
+        divisors = jnp.asarray([1, 1, 2, 3, 4, 5], T.dtype)
+        inside = self._in_range(T, lambda a: jnp.roll(a[:6], 1) / divisors)
+        slope = self.evaluate(T)
+        line = jnp.zeros_like(inside).at[:2].set([self.antiderivative(T) - slope * T, slope])
+        return jnp.where(self._held(T) == T, inside, line)
 
     def _is_below(self, T: Array, switch: Array) -> Array:
         return T <= switch

@@ -10,10 +10,10 @@ import jax.numpy as jnp
 from jaxtyping import Array
 
 from jaxmix._core.cell import AbstractCell, Quantity, quantity
+from jaxmix._core.chunks import cells_in_a_chunk
 from jaxmix._core.constants import ABSENT
 from jaxmix._core.errors import MissingDataError, listing
 from jaxmix._core.parts import (
-    MOST_UNROLLED,
     Parts,
     dot,
     each,
@@ -36,7 +36,6 @@ if TYPE_CHECKING:
 RULE_ARGUMENTS = ("fractions", "values", "molar_mass", "molar_volumes", "T")
 
 _SUM_TOLERANCE = 1e-5
-_CHUNK = 2048
 
 
 def basis_of(rule: Rule) -> str:
@@ -54,8 +53,7 @@ class LiquidCell(AbstractCell["LiquidMixture"]):
     def chunk_size(
         cls, model: LiquidMixture, given: tuple[str, ...], names: tuple[str, ...]
     ) -> int | None:
-        # Even a few liquids write their volumes and logarithms to memory between fused passes.
-        return max(64, _CHUNK * MOST_UNROLLED // max(len(model.components), MOST_UNROLLED))
+        return cells_in_a_chunk(len(model.components))
 
     @cached_property
     def _T(self) -> Array:

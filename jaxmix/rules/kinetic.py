@@ -19,7 +19,7 @@ def wilke_weights(fractions: Parts, viscosities: Parts, molar_mass: Parts) -> Ar
     q = jnp.sqrt(stack(viscosities)) * M**-0.25
     B = (8 * (1 + M[:, None] / M[None, :])) ** -0.5
     r = 1 / q
-    sums = matmul(B, X) + q * (2 * matmul(B, X * r) + q * matmul(B, X * r * r))
+    sums = matmul(X, B.T) + q * (2 * matmul(X * r, B.T) + q * matmul(X * r * r, B.T))
     return divide_or_zero(X, sums, sums <= ABSENT)
 
 

@@ -6,7 +6,7 @@ from jaxtyping import Array
 
 from jaxmix._core.leaves import UNIT_INTERVAL
 from jaxmix._core.parts import Parts, dot, each, normalised, present, proportions, smallest, total
-from jaxmix._core.safe import divide, divide_or_zero, non_negative
+from jaxmix._core.safe import divide, non_negative, plus_zero
 from jaxmix.rules.registry import Parameter, rule
 
 
@@ -24,15 +24,17 @@ def series_mean(fractions: Parts, values: Parts) -> Array:
     """`series` for one cell."""
     here = present(fractions)
     least = smallest(each(lambda counts, k: jnp.where(counts, k, jnp.inf), here, values))
-    empty = least == jnp.inf
+    empty, blocked = least == jnp.inf, least <= 0
     # Measuring resistances against the largest keeps float32 derivatives in range. Where one
     # phase blocks the path the scale is that phase's value, 0, which carries the one-sided slope.
     blocking = each(lambda counts, k: counts & (k <= 0), here, values)
     alone = total(lambda blocks: jnp.where(blocks, 1.0, 0.0), blocking) == 1
     opening = total(lambda blocks, k: jnp.where(blocks, non_negative(k), 0), blocking, values)
-    scale = jnp.where(alone, opening, jnp.where(empty | (least <= 0), 0, lax.stop_gradient(least)))
+    scale = jnp.where(empty | blocked, 0, lax.stop_gradient(least))
+    scale = plus_zero(scale, jnp.where(alone, opening, 0))
     resistances = each(
-        lambda k, blocks: jnp.where(blocks, 1, divide_or_zero(scale, k, k <= 0)), values, blocking
+        lambda k: divide(jnp.where(k <= 0, jnp.where(blocked, 1, 0), scale), jnp.where(k <= 0, 1, k)),
+        values,
     )
     return divide(scale, jnp.where(empty, 1, dot(fractions, resistances)))
 

@@ -3,7 +3,6 @@
 import dataclasses
 import functools
 import inspect
-import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -12,6 +11,7 @@ import numpy as np
 from jaxtyping import Array
 
 from jaxmix._core.cells import map_cells
+from jaxmix._core.chunks import cells_in_a_chunk
 from jaxmix._core.composition import as_input
 from jaxmix._core.errors import JaxmixError, suggests_keywords
 from jaxmix._core.leaves import FINITE, Interval, check_leaf
@@ -31,8 +31,6 @@ CELL_ARGUMENTS = {
     "T": 0,
     "guess": 0,
 }
-
-_CHUNK = 2048
 
 
 @dataclasses.dataclass(frozen=True)
@@ -172,7 +170,7 @@ def _over_cells(declaration: Declaration, given: dict[str, Any]) -> Array:
     if "host" in options:
         options["host"] = _host_index(label, options["host"], count)
     call = _Call(declaration, tuple(options.items()))
-    chunk = _CHUNK // math.ceil(count / 16) if declaration.iterative else None
+    chunk = cells_in_a_chunk(count) if declaration.iterative else None
     return map_cells(call, None, inputs, tuple(ranks.items()), chunk)
 
 

@@ -7,8 +7,10 @@ from jaxtyping import Array
 from jaxmix._core.constants import ABSENT
 from jaxmix._core.parts import Parts, dot, each, proportions, sum_of, total
 from jaxmix._core.root import find_root
-from jaxmix._core.safe import non_negative, rounding, share
+from jaxmix._core.safe import non_negative, plus_zero, rounding, share
 from jaxmix.rules.registry import rule
+
+_BARE_STEPS = 3
 
 NOT_FOR_FLOW = (
     "an effective medium describes conduction through the phases, while gas transfer and "
@@ -43,18 +45,32 @@ def bruggeman(fractions: Parts, values: Parts, guess: Array | None = None) -> Ar
         # Each term is a constant and a remainder, summed apart so that nothing cancels near
         # percolation. Dividing by Σ vⱼ kⱼ / (kⱼ + 2k) makes the residual nearly straight.
         constant = total(lambda v, kj: v * jnp.where(kj > k, -2, 1), amounts, values)
+        parts = each(lambda kj: share(kj, kj + 2 * k), values)
         remainder = total(
-            lambda v, kj: v * share(jnp.where(kj > k, 2 * k, -kj), kj + 2 * k), amounts, values
+            lambda v, kj, part: v * jnp.where(kj > k, share(2 * k, kj + 2 * k), -part),
+            amounts,
+            values,
+            parts,
         )
-        straightener = total(lambda v, kj: v * share(kj, kj + 2 * k), amounts, values)
+        straightener = dot(amounts, parts)
         return jnp.where(
             cut_off, x - 1, share(constant + 3 * remainder, jnp.where(cut_off, 1, straightener))
         )
 
     start = jnp.ones_like(scale) if guess is None else jnp.where(guess > 0, guess / scale, 1)
-    floor = jnp.finfo(scale.dtype).tiny ** 0.5
-    root = find_root(residual, jnp.minimum(start, 1), floor, 2.0, smooth=True, opening_steps=4)
-    return jnp.where(cut_off, _onset(amounts, values, excess, volume), scale * root)
+    start = _approach(jnp.minimum(start, 1), *lax.stop_gradient((amounts, values, volume, scale)))
+    root = find_root(residual, start, jnp.finfo(scale.dtype).tiny ** 0.5, 2.0, smooth=True)
+    onset = jnp.where(cut_off, _onset(amounts, values, excess, volume), 0)
+    return plus_zero(jnp.where(cut_off, 0, scale * root), onset)
+
+
+def _approach(x: Array, amounts: Parts, values: Parts, volume: Array, scale: Array) -> Array:
+    """A start that at usual contrasts leaves the solve one step: bare Newton steps on 1 / g."""
+    for _ in range(_BARE_STEPS):
+        parts = each(lambda kj, k=2 * scale * x: kj / (kj + k), values)
+        g, curve = dot(amounts, parts), total(lambda v, t: v * t * (1 - t), amounts, parts)
+        x *= jnp.maximum(1 + g * (3 * g - volume) / (volume * curve), 0.1)
+    return x
 
 
 def _onset(amounts: Parts, values: Parts, excess: Array, volume: Array) -> Array:

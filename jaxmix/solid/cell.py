@@ -10,6 +10,7 @@ import jax.numpy as jnp
 from jaxtyping import Array
 
 from jaxmix._core.cell import AbstractCell, Quantity, quantity
+from jaxmix._core.chunks import cells_in_a_chunk
 from jaxmix._core.constants import ABSENT, GAS_CONSTANT
 from jaxmix._core.parts import Parts, dot, each, normalised, select, split, sum_of, tabulate, total
 from jaxmix._core.safe import (
@@ -35,7 +36,6 @@ RULE_ARGUMENTS = ("fractions", "values", "molar_mass", "porosity", "T", "guess")
 # About the heat capacity of pore gas, in J/m³/K. It keeps dT/dt finite in a burnt-out cell.
 _HEAT_CAPACITY_FLOOR = 1e3
 _LEAST_POROSITY = 1e-12
-_CHUNK = 2048
 
 
 class MaterialCell(AbstractCell["Material"]):
@@ -66,7 +66,7 @@ class MaterialCell(AbstractCell["Material"]):
             name in ("conductivity", "thermal_diffusivity") for name in names
         )
         count = len(model.components)
-        return max(64, 8 * _CHUNK // max(count, 4)) if solves or count > 8 else None
+        return cells_in_a_chunk(count) if solves or count > 8 else None
 
     @cached_property
     def _T(self) -> Array:

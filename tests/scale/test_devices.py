@@ -11,7 +11,7 @@ from jax.sharding import AxisType, NamedSharding
 from jax.sharding import PartitionSpec as P
 
 import jaxmix as jm
-from jaxmix._core import cell, cells
+from jaxmix._core import cell, chunks
 
 COLLECTIVE = re.compile(r"all-(reduce|gather|to-all)|collective-|reduce-scatter")
 CELLS = 4 * 131  # a prime number on each device, which no chunk divides
@@ -44,7 +44,7 @@ def case(request, monkeypatch):
     model, function = family(request.param)
     for cell_type in cell.AbstractCell.__subclasses__():
         monkeypatch.setattr(cell_type, "chunk_size", classmethod(lambda *_: 16))
-    assert CELLS // 4 >= 16 * cells._FEWEST_CHUNKS
+    assert CELLS // 4 >= 16 * chunks._FEWEST_CHUNKS
     return (model, function, np.random.default_rng(0).uniform(0.1, 1, (CELLS, 3)))
 
 

@@ -1,0 +1,81 @@
+"""Mapping over a batch of cells: in one pass or, on a CPU, a chunk at a time."""
+
+import functools
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+from jax import lax
+from jaxtyping import Array
+
+from jaxmix._core.loops import map_blocks
+
+OneCell = Callable[[Any], Any]
+
+_FEWEST_CHUNKS = 4
+# Enough for XLA to share each kernel between threads, and few enough to stay in the last cache.
+_ENTRIES_IN_A_CHUNK = 200_000
+
+
+def cells_in_a_chunk(entries: int) -> int:
+    """The size of a chunk, where the temporaries of a cell each have this many entries."""
+    return max(32, _ENTRIES_IN_A_CHUNK // max(4, entries))
+
+
+def over_batch(one_cell: OneCell, inputs: Mapping[str, Array], ndim: int, chunk: int | None) -> Any:
+    """`one_cell` over the first `ndim` axes of the inputs.
+
+    With no `chunk` the values are one fused pass, but derivatives, which have many more
+    temporaries, are chunked all the same.
+    """
+    batch = next((value.shape[:ndim] for value in inputs.values()), ())
+    target = chunk or cells_in_a_chunk(1)
+    # Where the compiler chooses the sharding, a loop over chunks would gather all devices' cells.
+    meshes = [jax.typeof(value).sharding.mesh for value in inputs.values()]
+    if math.prod(batch) < _FEWEST_CHUNKS * target or any(m.auto_axes and m.size > 1 for m in meshes):
+        return _whole(one_cell, inputs, batch)
+
+    def chunked(function: OneCell, inputs: Any) -> Any:
+        return lax.platform_dependent(
+            inputs,
+            cpu=functools.partial(_in_chunks, function, batch=batch, target=target),
+            default=functools.partial(_whole, function, batch=batch),
+        )
+
+    if chunk is not None:
+        return chunked(one_cell, inputs)
+    fused = eqx.filter_custom_jvp(lambda function, inputs: _whole(function, inputs, batch))
+    fused.def_jvp(lambda primals, tangents: eqx.filter_jvp(chunked, primals, tangents))
+    first = {name: value[(0,) * ndim] for name, value in inputs.items()}
+    return lax.optimization_barrier(fused(eqx.filter_closure_convert(one_cell, first), inputs))
+
+
+def _whole(one_cell: OneCell, inputs: Any, batch: tuple[int, ...]) -> Any:
+    mapped = functools.partial(one_cell)  # vmap would hash a closure that holds arrays
+    for _ in batch:
+        mapped = jax.vmap(mapped)
+    return mapped(inputs)
+
+
+def _in_chunks(
+    one_cell: OneCell, inputs: Any, *, batch: tuple[int, ...], target: int
+) -> Any:
+    cells = math.prod(batch)
+    # A size that divides the batch saves copying the inputs and outputs.
+    size = next((size for size in range(target, target // 2, -1) if cells % size == 0), target)
+    padding = -cells % size
+
+    def to_chunks(x: Array) -> Array:
+        x = x.reshape(cells, *x.shape[len(batch) :])
+        if padding:  # with real cells, since zeros could put NaN in a gradient
+            x = jnp.concatenate([x, x[:padding]])
+        return x.reshape(-1, size, *x.shape[1:])
+
+    def from_chunks(y: Array) -> Array:
+        return y.reshape(cells + padding, *y.shape[2:])[:cells].reshape(batch + y.shape[2:])
+
+    chunks = map_blocks(lambda chunk: _whole(one_cell, chunk, (size,)), jax.tree.map(to_chunks, inputs))
+    return jax.tree.map(from_chunks, chunks)

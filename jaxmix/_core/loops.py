@@ -1,0 +1,45 @@
+"""Loops over blocks of work that XLA's CPU compiler can vectorise.
+
+In a plain `lax.scan`, XLA fuses the slicing of a block into every kernel that uses it, and such
+kernels stay scalar. Each loop here keeps the two apart, which `lax.optimization_barrier` does not
+in JAX 0.10. In reverse mode both recompute a step, which is cheaper than storing its temporaries.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+from jax import checkpoint, lax  # pyright: ignore[reportPrivateImportUsage]
+from jaxtyping import Array
+
+
+def map_blocks(function: Callable[[Any], Any], blocks: Any) -> Any:
+    """`function` of each block along the first axis, behind a branch that is always taken."""
+    function = checkpoint(function, prevent_cse=False)
+
+    def never(block: Any) -> Any:
+        return jax.tree.map(jnp.zeros_like, function(block))
+
+    def apart(numbered: tuple[Array, Any]) -> Any:
+        number, block = numbered
+        return lax.cond(number >= 0, function, never, block)
+
+    return lax.map(checkpoint(apart, prevent_cse=False), (jnp.arange(_count(blocks)), blocks))
+
+
+def fold_blocks(add: Callable[[Any, Any], Any], total: Any, blocks: Any) -> Any:
+    """`total = add(total, block)` for each block, which is sliced one step ahead."""
+    first = jax.tree.map(lambda x: x[0], blocks)
+    if _count(blocks) == 1:
+        return add(total, first)
+
+    def step(carry: tuple[Any, Any], following: Any) -> tuple[tuple[Any, Any], None]:
+        return (checkpoint(add, prevent_cse=False)(*carry), following), None
+
+    ahead = jax.tree.map(lambda x: jnp.roll(x, -1, 0), blocks)
+    return lax.scan(step, (total, first), ahead)[0][0]
+
+
+def _count(blocks: Any) -> int:
+    return len(jax.tree.leaves(blocks)[0])
