@@ -1,5 +1,7 @@
 """Six properties of a five-component material, and their derivatives, beside a scalar C loop."""
 
+import functools
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -27,15 +29,29 @@ def values(rule, loop, T, xi):
         return model.at(**on_device).get(*SIX)
 
     np.testing.assert_allclose(list(ours().values()), loop(rule, T, xi, out), rtol=1e-12)
-    times = side_by_side(
-        ours, lambda: loop(rule, T, xi, out), lambda: stream(**on_device), repeats=21
+
+    # The C loop writes into the same memory each time. So does a solver's jitted step.
+    @functools.partial(jax.jit, donate_argnums=0, keep_unused=True)
+    def overwrite(_, model, inputs):
+        return model.at(**inputs).get(*SIX)
+
+    kept = ours()
+
+    def reusing():
+        nonlocal kept
+        kept = overwrite(kept, model, on_device)
+        return kept
+
+    peers = lambda: loop(rule, T, xi, out), lambda: stream(**on_device)
+    fresh, reused, compiled, streamed = per_cell(
+        side_by_side(ours, reusing, *peers, repeats=41), len(T)
     )
-    mine, compiled, streamed = per_cell(times, len(T))
-    rows = [Row(f"Material, {rule}", "C loop", mine, compiled, target=2)]
+    rows = [
+        Row(f"Material, {rule}", "C loop", fresh, compiled, target=2),
+        Row(f"Material, {rule}, outputs reused", "C loop", reused, compiled, target=2),
+    ]
     if rule == "weighted":
-        rows.append(
-            Row("Material, weighted", "a pass that only streams", mine, streamed, target=1 / 1.2)
-        )
+        rows.append(Row("Material, weighted", "a streaming pass", fresh, streamed, target=1 / 1.2))
     return rows
 
 

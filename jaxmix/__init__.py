@@ -1,16 +1,29 @@
 """Differentiable properties of mixtures in JAX: porous solids, composites, gases and liquids."""
 
-from jaxmix import correlations, faces, laws, plot, rules, sensitivity
+import importlib
+from typing import TYPE_CHECKING
+
+from jaxmix import correlations, faces, laws, rules
 from jaxmix._core.errors import JaxmixError
 from jaxmix._core.paths import parameters, replace
-from jaxmix.fitting import fit
 from jaxmix.gas import GasMixture, Species
 from jaxmix.io import by_name as _by_name  # noqa: F401  (gives the models their `from_names`)
-from jaxmix.io.models import load_gas, load_liquid, load_material, save
-from jaxmix.io.tables import read_table
 from jaxmix.liquid import Liquid, LiquidMixture
 from jaxmix.rules.bound import Rule
 from jaxmix.solid import Component, Material
+
+if TYPE_CHECKING:
+    from jaxmix import plot, sensitivity
+    from jaxmix.fitting import fit
+    from jaxmix.io.models import load_gas, load_liquid, load_material, save
+    from jaxmix.io.tables import read_table
+
+# Imported at first use, since a solver that only evaluates models needs none of them.
+_LATER = {
+    "fit": "fitting",
+    "read_table": "io.tables",
+    **dict.fromkeys(("load_gas", "load_liquid", "load_material", "save"), "io.models"),
+}
 
 __all__ = [
     "Component",
@@ -36,3 +49,15 @@ __all__ = [
     "save",
     "sensitivity",
 ]
+
+
+def __getattr__(name: str) -> object:
+    if name in ("plot", "sensitivity"):
+        return importlib.import_module(f"jaxmix.{name}")
+    if name in _LATER:
+        return getattr(importlib.import_module(f"jaxmix.{_LATER[name]}"), name)
+    raise AttributeError(f"module 'jaxmix' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

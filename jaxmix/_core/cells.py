@@ -21,6 +21,7 @@ Inputs = Mapping[str, Any]
 Ranks = tuple[tuple[str, int], ...]  # each input's name, and its number of axes in one cell
 CellFunction = Callable[[Any, dict[str, Array]], Any]
 
+
 def map_cells(
     function: CellFunction, shared: Any, inputs: Inputs, ranks: Ranks, chunk: int | None = None
 ) -> Any:
@@ -148,5 +149,3 @@ def _on_each_device(evaluate: Callable[..., Any], mesh: Any, cells: P, *argument
     with jax.sharding.use_abstract_mesh(mesh):
         placed = [jax.sharding.reshard(x, spec) for x, spec in zip(arguments, specs, strict=True)]
         return jax.shard_map(evaluate, in_specs=specs, out_specs=cells, check_vma=False)(*placed)
-
-

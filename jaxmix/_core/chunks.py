@@ -35,7 +35,9 @@ def over_batch(one_cell: OneCell, inputs: Mapping[str, Array], ndim: int, chunk:
     target = chunk or cells_in_a_chunk(1)
     # Where the compiler chooses the sharding, a loop over chunks would gather all devices' cells.
     meshes = [jax.typeof(value).sharding.mesh for value in inputs.values()]
-    if math.prod(batch) < _FEWEST_CHUNKS * target or any(m.auto_axes and m.size > 1 for m in meshes):
+    if math.prod(batch) < _FEWEST_CHUNKS * target or any(
+        m.auto_axes and m.size > 1 for m in meshes
+    ):
         return _whole(one_cell, inputs, batch)
 
     def chunked(function: OneCell, inputs: Any) -> Any:
@@ -60,9 +62,7 @@ def _whole(one_cell: OneCell, inputs: Any, batch: tuple[int, ...]) -> Any:
     return mapped(inputs)
 
 
-def _in_chunks(
-    one_cell: OneCell, inputs: Any, *, batch: tuple[int, ...], target: int
-) -> Any:
+def _in_chunks(one_cell: OneCell, inputs: Any, *, batch: tuple[int, ...], target: int) -> Any:
     cells = math.prod(batch)
     # A size that divides the batch saves copying the inputs and outputs.
     size = next((size for size in range(target, target // 2, -1) if cells % size == 0), target)
@@ -77,5 +77,7 @@ def _in_chunks(
     def from_chunks(y: Array) -> Array:
         return y.reshape(cells + padding, *y.shape[2:])[:cells].reshape(batch + y.shape[2:])
 
-    chunks = map_blocks(lambda chunk: _whole(one_cell, chunk, (size,)), jax.tree.map(to_chunks, inputs))
+    chunks = map_blocks(
+        lambda chunk: _whole(one_cell, chunk, (size,)), jax.tree.map(to_chunks, inputs)
+    )
     return jax.tree.map(from_chunks, chunks)

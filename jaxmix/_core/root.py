@@ -1,5 +1,6 @@
 """The one scalar root finder: safeguarded Newton, differentiated implicitly."""
 
+import functools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -87,7 +88,7 @@ def _newton(residual: Residual, x: Array) -> tuple[Array, Array]:
 
 
 def _open(residual: Residual, x: Array, lower: Array, upper: Array, steps: int) -> _Search:
-    @jax.jit  # traced and batched once for all the steps
+    @functools.partial(jax.jit, inline=steps == 1)  # traced and batched once for all the steps
     def advance(x: Array) -> tuple[Array, Array]:
         _, step = _newton(residual, x)
         held = jnp.clip(x + step, lower, upper)

@@ -96,7 +96,9 @@ def _log(x: Array) -> Array:
     if x.dtype == jnp.float32:
         return jnp.log(x)
     mantissa, exponent = jnp.frexp(x)
-    rough = jnp.log(mantissa.astype(jnp.float32)).astype(x.dtype) + math.log(2) * exponent.astype(x.dtype)
+    rough = jnp.log(mantissa.astype(jnp.float32)).astype(x.dtype) + math.log(2) * exponent.astype(
+        x.dtype
+    )
     error = x * jnp.exp(-rough) - 1
     return rough + error * (1 - error / 2)
 

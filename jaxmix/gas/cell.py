@@ -30,7 +30,6 @@ if TYPE_CHECKING:
 RULE_ARGUMENTS = ("fractions", "values", "viscosities", "molar_mass", "T")
 
 
-
 class GasCell(AbstractCell["GasMixture"]):
     """A `GasMixture` at one composition and one pair of state variables."""
 

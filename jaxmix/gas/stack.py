@@ -34,7 +34,9 @@ class Stack(eqx.Module):
     arrays: dict[str, Array] = eqx.field(metadata=INLINE)
     groups: tuple[_Group, ...] = eqx.field(static=True, repr=False)
     # The ranges of NASA polynomials. They are not parameters, so programs can be built on them.
-    fixed: tuple[tuple[str, tuple[tuple[float, ...], ...]], ...] = eqx.field(static=True, repr=False)
+    fixed: tuple[tuple[str, tuple[tuple[float, ...], ...]], ...] = eqx.field(
+        static=True, repr=False
+    )
 
     def __init__(self, items: Sequence[Any], names: Sequence[str]) -> None:
         self.arrays, fixed, groups = {}, {}, []

@@ -33,7 +33,9 @@ def series_mean(fractions: Parts, values: Parts) -> Array:
     scale = jnp.where(empty | blocked, 0, lax.stop_gradient(least))
     scale = plus_zero(scale, jnp.where(alone, opening, 0))
     resistances = each(
-        lambda k: divide(jnp.where(k <= 0, jnp.where(blocked, 1, 0), scale), jnp.where(k <= 0, 1, k)),
+        lambda k: divide(
+            jnp.where(k <= 0, jnp.where(blocked, 1, 0), scale), jnp.where(k <= 0, 1, k)
+        ),
         values,
     )
     return divide(scale, jnp.where(empty, 1, dot(fractions, resistances)))

@@ -10,8 +10,6 @@ from jaxmix._core.root import find_root
 from jaxmix._core.safe import non_negative, plus_zero, rounding, share
 from jaxmix.rules.registry import rule
 
-_BARE_STEPS = 3
-
 NOT_FOR_FLOW = (
     "an effective medium describes conduction through the phases, while gas transfer and "
     "permeability are already averages over the pore network"
@@ -40,37 +38,29 @@ def bruggeman(fractions: Parts, values: Parts, guess: Array | None = None) -> Ar
         jnp.where(cut_off, 1, dot(amounts, values)) / jnp.where(cut_off, 1, volume)
     )
 
+    scaled = each(lambda k: k * (1 / scale), values)
+
     def residual(x: Array) -> Array:
-        k = scale * x
         # Each term is a constant and a remainder, summed apart so that nothing cancels near
-        # percolation. Dividing by Σ vⱼ kⱼ / (kⱼ + 2k) makes the residual nearly straight.
-        constant = total(lambda v, kj: v * jnp.where(kj > k, -2, 1), amounts, values)
-        parts = each(lambda kj: share(kj, kj + 2 * k), values)
-        remainder = total(
-            lambda v, kj, part: v * jnp.where(kj > k, share(2 * k, kj + 2 * k), -part),
-            amounts,
-            values,
-            parts,
-        )
-        straightener = dot(amounts, parts)
-        return jnp.where(
-            cut_off, x - 1, share(constant + 3 * remainder, jnp.where(cut_off, 1, straightener))
-        )
+        # percolation. Dividing by g = Σ vⱼ kⱼ / (kⱼ + 2k) makes the residual nearly straight.
+        constant = total(lambda v, k: v * jnp.where(k > x, -2, 1), amounts, scaled)
+        weights = each(lambda v, k: v / (k + 2 * x), amounts, scaled)
+        remainder = total(lambda w, k: jnp.where(k > x, w * (2 * x), -(w * k)), weights, scaled)
+        g = jnp.where(cut_off, 1, dot(weights, scaled))
+        return jnp.where(cut_off, x - 1, share(constant + 3 * remainder, g))
+
+    def bare_step(_: Array, x: Array) -> Array:
+        """Newton on 1 / g, with no safeguard. At usual contrasts three leave the solve one step."""
+        v, k, whole = lax.stop_gradient((amounts, scaled, volume))
+        parts = each(lambda kj: kj / (kj + 2 * x), k)
+        g, curve = dot(v, parts), total(lambda vj, t: vj * t * (1 - t), v, parts)
+        return x * jnp.maximum(1 + g / curve * (3 * g / whole - 1), 0.1)
 
     start = jnp.ones_like(scale) if guess is None else jnp.where(guess > 0, guess / scale, 1)
-    start = _approach(jnp.minimum(start, 1), *lax.stop_gradient((amounts, values, volume, scale)))
+    start = lax.fori_loop(0, 3, bare_step, lax.stop_gradient(jnp.minimum(start, 1)))
     root = find_root(residual, start, jnp.finfo(scale.dtype).tiny ** 0.5, 2.0, smooth=True)
     onset = jnp.where(cut_off, _onset(amounts, values, excess, volume), 0)
     return plus_zero(jnp.where(cut_off, 0, scale * root), onset)
-
-
-def _approach(x: Array, amounts: Parts, values: Parts, volume: Array, scale: Array) -> Array:
-    """A start that at usual contrasts leaves the solve one step: bare Newton steps on 1 / g."""
-    for _ in range(_BARE_STEPS):
-        parts = each(lambda kj, k=2 * scale * x: kj / (kj + k), values)
-        g, curve = dot(amounts, parts), total(lambda v, t: v * t * (1 - t), amounts, parts)
-        x *= jnp.maximum(1 + g * (3 * g - volume) / (volume * curve), 0.1)
-    return x
 
 
 def _onset(amounts: Parts, values: Parts, excess: Array, volume: Array) -> Array:
