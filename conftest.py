@@ -37,3 +37,10 @@ def data():
             pytest.fail(reason)
         pytest.skip(reason)
     return folder
+
+
+@pytest.fixture(autouse=True)
+def _quick_compilation(request):
+    """On JAX 0.10, skip LLVM's optimisation in small tests. Newer JAX runs them as users would."""
+    quick = jax.__version_info__ < (0, 11) and not request.node.get_closest_marker("end_to_end")
+    jax.config.update("jax_disable_most_optimizations", quick)

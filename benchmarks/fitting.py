@@ -116,12 +116,12 @@ def run(quick: bool) -> list[Row]:
         ours_cold, squares_cold = cold(case.fit), cold(case.least_squares)
         # Both of SciPy's methods compile the same model, so the long one is run only once.
         evolution_cold = evolution + squares_cold - squares
-        work = f"fit 10 parameters to {observations:,} observations, {rule}"
+        work = f"Fit, {rule}"
         for when, own, peers, targets in (
             ("warm", ours, (squares, evolution), (3, 100)),
             ("with compilation", ours_cold, (squares_cold, evolution_cold), (None, None)),
         ):
-            names = ("SciPy least_squares, finite differences", "SciPy differential_evolution")
+            names = ("least_squares", "differential_evolution")
             rows += [
                 Row(f"{work}, {when}", name, 1e3 * own, 1e3 * theirs, "ms", target)
                 for name, theirs, target in zip(names, peers, targets, strict=True)

@@ -1,6 +1,6 @@
 """Four properties of five liquids, beside fugacio-thermo under jit and vmap.
 
-The peer is not among the extras: `pip install fugacio-thermo`. Importing it switches on float64.
+Importing the peer switches on float64.
 """
 
 import jax
@@ -43,5 +43,5 @@ def run(quick: bool) -> list[Row]:
     for name, tolerance in TOLERANCES.items():
         np.testing.assert_allclose(found[name], expected[name], rtol=tolerance, err_msg=name)
     seconds = side_by_side(ours, lambda: peer(T, X))
-    work = f"4 properties of 5 liquids, {cells:,} cells"
+    work = "Five liquids, four properties"
     return [Row(work, "fugacio-thermo", *(1e9 * s / cells for s in seconds), target=3.0)]

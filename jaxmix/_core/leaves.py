@@ -119,7 +119,7 @@ def check_symmetric(name: str, array: Array | None, count: int, ndim: int) -> No
     check_leaf(name, array, ndim=ndim)
     if array.shape[:2] != (count, count):
         raise JaxmixError(
-            f"{name} needs a row and a column for each of {count} components, got shape {array.shape}."
+            f"{name} needs a row and a column for each of {count} components, got {array.shape}."
         )
     if not is_traced(array) and not np.array_equal(array, np.asarray(array).swapaxes(0, 1)):
         raise JaxmixError(f"{name} must be symmetric. Set [i, j] and [j, i] together.")

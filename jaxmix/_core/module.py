@@ -1,4 +1,4 @@
-"""The base of models and states."""
+"""The base of the modules whose methods are called often."""
 
 import equinox as eqx
 

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
-from jaxmix.fitting.predictor import Binding, Mode, Predictor, in_either_mode
+from jaxmix._core.predictions import in_either_mode
+from jaxmix.fitting.predictor import Binding, Mode, Predictor
 from jaxmix.fitting.unknowns import Unknowns
 
 _CANCELLED = 1e-3  # of an unseen direction's terms, what may be left in a determined prediction

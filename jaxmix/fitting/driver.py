@@ -9,13 +9,14 @@ import numpy as np
 
 from jaxmix._core.errors import JaxmixError, check_choice, suggests_keywords
 from jaxmix._core.leaves import as_numbers, is_traced
+from jaxmix._core.predictions import in_either_mode
 from jaxmix.fitting import noise
 from jaxmix.fitting.conclusion import conclude
 from jaxmix.fitting.descent import Descent
 from jaxmix.fitting.losses import LOSSES
 from jaxmix.fitting.marquardt import Marquardt
 from jaxmix.fitting.observations import Observations
-from jaxmix.fitting.predictor import Binding, Mode, in_either_mode
+from jaxmix.fitting.predictor import Binding, Mode
 from jaxmix.fitting.problem import Point, Problem
 from jaxmix.fitting.search import search
 from jaxmix.fitting.starts import spread_starts

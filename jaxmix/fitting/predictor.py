@@ -13,7 +13,7 @@ from jax import lax
 from jaxtyping import Array
 
 from jaxmix._core.errors import JaxmixError
-from jaxmix._core.state import AbstractState
+from jaxmix._core.predictions import check_prediction
 from jaxmix.fitting.selection import Layout
 from jaxmix.fitting.staging import on_device, stage
 from jaxmix.fitting.unknowns import Unknowns
@@ -52,12 +52,7 @@ class Binding:
         pairs = zip(self.unknowns.leaves, fixed, strict=True)
         model = self.unknowns.rebuild(changed, [old if new is None else new for old, new in pairs])
         prediction = self._predict(model, *eqx.combine(data, self._other_data))
-        leaves = jax.tree.leaves(prediction, is_leaf=lambda node: isinstance(node, AbstractState))
-        if not leaves or not all(map(eqx.is_array_like, leaves)):
-            raise JaxmixError(
-                "predict must return an array, or a dict or tuple of arrays, such as "
-                f"m.at(...).conductivity; got {type(prediction).__name__}."
-            )
+        check_prediction(prediction)
         return jax.tree.map(jnp.asarray, prediction)
 
     def staged(self, mode: Mode) -> tuple["Predictor", Any]:
@@ -145,27 +140,3 @@ class Predictor:
             rows[end - part.size : end].T.reshape(len(values), *part.shape)
             for part, end in zip(predicted, ends, strict=True)
         ]
-
-
-def in_either_mode(attempt: Callable[[Any], Any], first: Mode, second: Mode) -> Any:
-    """`attempt(mode)` in the first mode of differentiation that `predict` allows."""
-    try:
-        return attempt(first)
-    except (TypeError, ValueError, NotImplementedError, RuntimeError) as error:
-        if isinstance(error, JaxmixError) or not _is_refusal(error):
-            raise
-    try:
-        return attempt(second)
-    except (TypeError, ValueError, NotImplementedError, RuntimeError) as error:
-        if isinstance(error, JaxmixError) or not _is_refusal(error):
-            raise
-        raise JaxmixError(
-            f"predict can be differentiated in neither forward nor reverse mode: {error}\n"
-            "Give every diffrax solve in it the same adjoint, best diffrax.ForwardMode(), and "
-            "give every callback a jax.custom_jvp."
-        ) from error
-
-
-def _is_refusal(error: Exception) -> bool:
-    words = ("custom_vjp", "custom_lin", "forward-mode", "reverse-mode", "jvp", "differentiat")
-    return any(word in str(error).lower() for word in words)

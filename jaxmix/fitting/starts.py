@@ -2,10 +2,9 @@
 
 from typing import Any
 
-import jax
 import numpy as np
 
-from jaxmix._core.errors import JaxmixError
+from jaxmix._core.predictions import random_generator
 from jaxmix.fitting.unknowns import Unknowns
 
 _SPREAD = 3.0  # the factor by which a start may differ from the model's value, if unbounded
@@ -22,13 +21,5 @@ def spread_starts(unknowns: Unknowns, starts: int, key: Any) -> np.ndarray:
     ends = np.where(own == 0, [[-1.0], [1.0]], [own / _SPREAD, own * _SPREAD])
     lower = np.where(bounded, unknowns.x_lower, np.maximum(ends.min(0), unknowns.x_lower))
     upper = np.where(bounded, unknowns.x_upper, np.minimum(ends.max(0), unknowns.x_upper))
-    unit = qmc.LatinHypercube(unknowns.size, rng=_generator(key)).random(starts - 1)
+    unit = qmc.LatinHypercube(unknowns.size, rng=random_generator(key)).random(starts - 1)
     return np.concatenate([own[None], lower + unit * (upper - lower)])
-
-
-def _generator(key: Any) -> np.random.Generator:
-    try:
-        seed = np.asarray(jax.random.key_data(key)) if isinstance(key, jax.Array) else key
-        return np.random.default_rng(0 if key is None else seed)
-    except (TypeError, ValueError):
-        raise JaxmixError(f"key must be a jax.random.key or a whole number, got {key!r}.") from None

@@ -3,6 +3,7 @@
 A mechanism then has a few leaves however many species it has, and compiles as fast as a small one.
 """
 
+import dataclasses
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -13,19 +14,29 @@ import numpy as np
 from jaxtyping import Array
 
 from jaxmix._core.leaves import as_leaf, is_traced
+from jaxmix._core.module import Module
 from jaxmix._core.parts import grouped, interleave
 from jaxmix._core.paths import INLINE, check_all, leaf_paths
+
+
+@dataclasses.dataclass(frozen=True)
+class _Slot:
+    """The place of an array in a datum."""
+
+    key: str
 
 
 class _Group(NamedTuple):
     """The species whose data have one structure."""
 
     members: tuple[int, ...]
-    structure: Any
-    slots: tuple[Any, ...]  # for each leaf, its key among the arrays or else the leaf, boxed
+    template: Any  # that structure, with a slot for each array
+
+    def fill(self, array: Callable[[str], Any]) -> Any:
+        return jax.tree.map(lambda x: array(x.key) if isinstance(x, _Slot) else x, self.template)
 
 
-class Stack(eqx.Module):
+class Stack(Module):
     """A law, a number or None for each species.
 
     Where the species differ in structure, an array's key starts with its first species' name.
@@ -52,8 +63,8 @@ class Stack(eqx.Module):
                     fixed[path] = tuple(map(tuple, np.stack(column).tolist()))
                 elif eqx.is_inexact_array(column[0]):
                     self.arrays[path] = as_leaf(stack(column))
-                slots.append(path if path in self.arrays or path in fixed else (column[0],))
-            groups.append(_Group(tuple(members), jax.tree.structure(first), tuple(slots)))
+                slots.append(_Slot(path) if path in self.arrays or path in fixed else column[0])
+            groups.append(_Group(tuple(members), jax.tree.structure(first).unflatten(slots)))
         self.groups, self.fixed = tuple(groups), tuple(fixed.items())
 
     def __check_init__(self) -> None:
@@ -67,15 +78,11 @@ class Stack(eqx.Module):
         dtype = next((array.dtype for array in self.arrays.values()), None)
         return self.arrays | {key: np.array(rows, dtype) for key, rows in self.fixed}
 
-    def _fill(self, group: _Group, leaf: Callable[[str], Any]) -> Any:
-        leaves = [leaf(slot) if isinstance(slot, str) else slot[0] for slot in group.slots]
-        return jax.tree.unflatten(group.structure, leaves)
-
     def _items(self, arrays: dict[str, Any]) -> list[Any]:
         items: list[Any] = [None] * len(self)
         for group in self.groups:
             for row, index in enumerate(group.members):
-                items[index] = self._fill(group, lambda key, row=row: arrays[key][row, ...])
+                items[index] = group.fill(lambda key, row=row: arrays[key][row, ...])
         return items
 
     def items(self) -> list[Any]:
@@ -89,7 +96,7 @@ class Stack(eqx.Module):
         """Whether each species' datum is of a kind, judged by its structure alone."""
         mask = np.zeros(len(self), bool)
         for group in self.groups:
-            mask[list(group.members)] = condition(self._fill(group, self._columns().__getitem__))
+            mask[list(group.members)] = condition(group.fill(self._columns().__getitem__))
         return mask
 
     def missing(self) -> np.ndarray:
@@ -101,9 +108,10 @@ class Stack(eqx.Module):
         columns = self._columns()
 
         def of_group(group: _Group) -> Array:
-            own = {slot: columns[slot] for slot in group.slots if isinstance(slot, str)}
+            slots = [x for x in jax.tree.leaves(group.template) if isinstance(x, _Slot)]
+            own = {slot.key: columns[slot.key] for slot in slots}
             return jax.vmap(
-                lambda row: jnp.asarray(function(self._fill(group, row.__getitem__))),
+                lambda row: jnp.asarray(function(group.fill(row.__getitem__))),
                 axis_size=len(group.members),
             )(own)
 

@@ -15,11 +15,10 @@ from jaxtyping import Array
 from jaxmix._core.errors import JaxmixError
 from jaxmix._core.leaves import as_leaf
 from jaxmix._core.paths import Target, assign, parameters, resolve
-from jaxmix._core.state import AbstractState
+from jaxmix._core.predictions import check_prediction, in_either_mode
 
 _NUMBERS_AT_ONCE = 2**18  # in the outputs, or the parameters, of one batch
 _MOST_AT_ONCE = 1024
-_REFUSALS = ("custom_vjp", "custom_lin", "forward-mode", "reverse-mode", "jvp", "differentiat")
 
 
 class Response:
@@ -119,18 +118,11 @@ class Response:
             value, back = jax.vjp(moved, zero)
             return value, self._each_unit(lambda unit: back(unit)[0], value).T
 
-        refusal, cheaper = None, self.size <= self.outputs
-        for forward in (cheaper, not cheaper):
-            try:
-                return eqx.filter_jit(jacobian)(forward, self.start(), scales, self._args)
-            except (TypeError, ValueError, NotImplementedError, RuntimeError) as error:
-                if not any(word in str(error).lower() for word in _REFUSALS):
-                    raise
-                refusal = error
-        raise JaxmixError(
-            f"predict can be differentiated in neither forward nor reverse mode: {refusal}\n"
-            "Give every diffrax solve in it the same adjoint, and every callback a jax.custom_jvp."
-        ) from refusal
+        def attempt(forward: bool) -> tuple[Array, Array]:
+            return eqx.filter_jit(jacobian)(forward, self.start(), scales, self._args)
+
+        cheaper = self.size <= self.outputs
+        return in_either_mode(attempt, cheaper, not cheaper)
 
     def _each_unit(self, function: Callable[[Array], Array], like: Array) -> Array:
         """`function` of each unit vector, in equal blocks so that it compiles once."""
@@ -144,12 +136,7 @@ class Response:
 
     def _checked(self, model: Any, args: tuple[Any, ...]) -> Any:
         prediction = self._predict(model, *args)
-        leaves = jax.tree.leaves(prediction, is_leaf=lambda node: isinstance(node, AbstractState))
-        if not all(map(eqx.is_array_like, leaves)) or not sum(map(jnp.size, leaves)):
-            raise JaxmixError(
-                "predict must return an array, or a dict or tuple of arrays, such as "
-                f"m.at(...).conductivity; got {type(prediction).__name__}."
-            )
+        check_prediction(prediction)
         return jax.tree.map(lambda leaf: jnp.asarray(leaf) * 1.0, prediction)
 
 

@@ -4,10 +4,10 @@ import numbers
 from collections.abc import Iterator
 from typing import Any
 
-import jax
 import numpy as np
 
 from jaxmix._core.errors import JaxmixError
+from jaxmix._core.predictions import random_generator
 
 FEWEST_SAMPLES = 64
 _BITS = 30
@@ -30,11 +30,6 @@ def unit_batches(dimensions: int, count: int, size: int, key: Any) -> Iterator[n
     """A scrambled Sobol sequence, strictly inside the cube so that every quantile is finite."""
     from scipy.stats import qmc
 
-    try:
-        seed = np.asarray(jax.random.key_data(key)) if isinstance(key, jax.Array) else key
-        generator = np.random.default_rng(0 if key is None else seed)
-    except (TypeError, ValueError):
-        raise JaxmixError(f"key must be a jax.random.key or a whole number, got {key!r}.") from None
-    sequence = qmc.Sobol(dimensions, bits=_BITS, rng=generator)
+    sequence = qmc.Sobol(dimensions, bits=_BITS, rng=random_generator(key))
     for _ in range(count // size):
         yield sequence.random(size) + 2.0 ** -(_BITS + 1)

@@ -1,6 +1,9 @@
 """Mixtures by hand, tabulated and cut down; and what is refused."""
 
+import pickle
+
 import cantera as ct
+import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -67,6 +70,12 @@ def test_built_inside_jit_and_stacked_under_vmap():
     assert_close(jax.jit(jax.vmap(lambda value: gamma(build(value))))(cp), expected, 1e-13)
     stacked = jax.tree.map(lambda *leaves: jnp.stack(leaves), *map(build, cp))
     assert_close(jax.vmap(gamma)(stacked), expected, 1e-13)
+
+
+def test_survives_pickling():
+    gas = load("h2o2.yaml")
+    assert eqx.tree_equal(pickle.loads(pickle.dumps(gas)).species, gas.species)
+    assert jax.tree.structure(pickle.loads(pickle.dumps(gas))) == jax.tree.structure(gas)
 
 
 def test_a_missing_heat_capacity_blocks_only_what_needs_it():

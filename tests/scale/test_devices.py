@@ -85,13 +85,25 @@ def test_parameter_gradient_through_shard_map():
     assert_same(*(jm.parameters(gradient)["b.conductivity.value"] for gradient in gradients))
 
 
+def test_a_fused_pass_is_chunked_when_differentiated():
+    def total(k, T):
+        part = jm.Component.solid("a", density=1.0, heat_capacity=1.0, conductivity=lambda t: k * t)
+        return jm.Material([part]).at(T=T, xi=[1.0]).conductivity.sum(keepdims=True)
+
+    T = np.linspace(300.0, 900.0, 4 * (4 * chunks.cells_in_a_chunk(1) + 1))
+    sharded = jax.shard_map(total, mesh=mesh(), in_specs=(P(), P("cells")), out_specs=P("cells"))
+    slope = jax.jit(jax.grad(lambda k: sharded(k, T).sum())).lower(2.0).compile()
+    assert "while" in slope.as_text()
+    assert "while" not in jax.jit(total).lower(2.0, T).as_text()
+    assert_same(slope(2.0), T.sum())
+
+
+@pytest.mark.parametrize("case", ["solid", "gas", "liquid"], indirect=True)
 def test_sharded_inputs_under_jit(case):
     model, function, x = case
     expected = jax.jit(function)(model, x)
     for kind in (AxisType.Auto, AxisType.Explicit):
         sharded = jax.device_put(x, NamedSharding(mesh(kind), P("cells")))
-        assert_same(jax.jit(function)(model, sharded), expected)
-    with jax.set_mesh(mesh(AxisType.Explicit)):
         assert_same(jax.jit(function)(model, sharded), expected)
 
 
@@ -100,6 +112,8 @@ def test_a_sharded_input_beside_one_that_is_not():
     xi = np.random.default_rng(0).uniform(1, 100, (CELLS, 3))
     T = jax.device_put(np.full(CELLS, 300.0), NamedSharding(mesh(AxisType.Explicit), P("cells")))
     assert_same(model.at(T=T, xi=xi).volumetric_heat_capacity, 1e3 * xi.sum(-1))
+    with jax.set_mesh(mesh(AxisType.Explicit)):
+        assert_same(model.at(T=T, xi=xi).total_heat_capacity, 1e3 * xi.sum(-1))
 
 
 def test_lowers_for_cuda_unchunked_and_with_no_callback(case):

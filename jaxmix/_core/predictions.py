@@ -1,0 +1,55 @@
+"""What fitting and sensitivity share in calling a user's `predict`."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from jaxmix._core.errors import JaxmixError
+from jaxmix._core.state import AbstractState
+
+_Mode = TypeVar("_Mode")
+
+# JAX has no exception of its own for a mode of differentiation that a function lacks.
+_REFUSALS = ("custom_vjp", "custom_lin", "forward-mode", "reverse-mode", "jvp", "differentiat")
+
+
+def check_prediction(prediction: Any) -> None:
+    """Raise unless `predict` returned some numbers."""
+    leaves = jax.tree.leaves(prediction, is_leaf=lambda node: isinstance(node, AbstractState))
+    if not all(map(eqx.is_array_like, leaves)) or not sum(map(jnp.size, leaves)):
+        raise JaxmixError(
+            "predict must return an array, or a dict or tuple of arrays, such as "
+            f"m.at(...).conductivity; got {type(prediction).__name__}."
+        )
+
+
+def in_either_mode(attempt: Callable[[_Mode], Any], first: _Mode, second: _Mode) -> Any:
+    """`attempt(mode)` in the first mode of differentiation that `predict` allows."""
+    refusal = None
+    for mode in (first, second):
+        try:
+            return attempt(mode)
+        except (TypeError, ValueError, NotImplementedError, RuntimeError) as error:
+            if isinstance(error, JaxmixError) or not any(
+                w in str(error).lower() for w in _REFUSALS
+            ):
+                raise
+            refusal = error
+    raise JaxmixError(
+        f"predict can be differentiated in neither forward nor reverse mode: {refusal}\n"
+        "Give every diffrax solve in it the same adjoint, best diffrax.ForwardMode(), and "
+        "give every callback a jax.custom_jvp."
+    ) from refusal
+
+
+def random_generator(key: Any) -> np.random.Generator:
+    """From a JAX key or a whole number. None is the seed 0, so that results repeat."""
+    try:
+        seed = np.asarray(jax.random.key_data(key)) if isinstance(key, jax.Array) else key
+        return np.random.default_rng(0 if key is None else seed)
+    except (TypeError, ValueError):
+        raise JaxmixError(f"key must be a jax.random.key or a whole number, got {key!r}.") from None

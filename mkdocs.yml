@@ -1,0 +1,37 @@
+site_name: jaxmix
+theme:
+  name: readthedocs
+  highlightjs: false
+exclude_docs: "*.py"
+nav:
+  - index.md
+  - solids.md
+  - gases.md
+  - liquids.md
+  - choosing-a-rule.md
+  - fitting.md
+  - sensitivity.md
+  - embedding.md
+  - examples.md
+  - model-files.md
+  - tables.md
+  - command-line.md
+  - validation.md
+  - performance.md
+  - differences.md
+  - architecture.md
+  - reference.md
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            heading_level: 3
+            show_root_heading: true
+            show_root_full_path: false
+            show_bases: false
+            show_source: false
+            members_order: source
+            filters: ["!^_", "!^(evaluate|antiderivative|log_antiderivative)$"]
+            docstring_options: {warnings: false}
