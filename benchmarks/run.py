@@ -24,7 +24,7 @@ def table(header, rows):
 
 
 def number(value):
-    return f"{value:,.0f}" if value >= 100 else f"{value:.2g}" if value < 10 else f"{value:.0f}"
+    return f"{value:,.0f}" if value >= 100 else f"{value:#.2g}" if value < 9.95 else f"{value:.0f}"
 
 
 def comparison(rows):
@@ -51,7 +51,7 @@ def growth(cases):
             [
                 *(case["family"], str(case["components"]), f"{case['cells']:,}"),
                 *(number(1e9 * case["warm"] / case["cells"]), f"{case['first']:.1f}"),
-                *(f"{case['peak'] / 1e6:,.0f}", f"{case['data'] / 1e6:,.0f}"),
+                *(f"{case['peak']:,.0f}", f"{case['data']:,.0f}"),
             ]
             for case in cases
         ],

@@ -4,7 +4,6 @@ Each case runs in a new process, so that nothing is compiled already and the pea
 """
 
 import json
-import resource
 import subprocess
 import sys
 import time
@@ -60,7 +59,7 @@ def measure(family, cells, components):
     import jaxmix  # noqa: F401
 
     import_all = time.perf_counter() - start
-    from timing import once, side_by_side
+    from timing import once, peak_megabytes, side_by_side
 
     jax.config.update("jax_enable_x64", True)
     function = gas_case(components) if family == "gas" else material_case(family, components)
@@ -70,14 +69,14 @@ def measure(family, cells, components):
             (1 + jax.numpy.sin(u[:, None] * 1e3 * (1 + jax.numpy.arange(components)))) / components
         )
     )
-    before = peak_bytes()
+    before = peak_megabytes()
     u = draw()
     T, x = jax.block_until_ready((300 + 600 * u, spread(u)))
     del u
     if cells == 1:
         T, x = float(T[0]), x[0]
     first = once(lambda: function(T, x))
-    peak = peak_bytes() - before
+    peak = peak_megabytes() - before
     (warm,) = side_by_side(lambda: function(T, x), repeats=200 if cells < 10_000 else 5)
     data = 8 * cells + x.nbytes + sum(value.nbytes for value in function(T, x).values())
     return {
@@ -87,16 +86,10 @@ def measure(family, cells, components):
         "first": first,
         "warm": warm,
         "peak": peak,
-        "data": data,
+        "data": data / 1e6,
         "import": import_all,
         "import_jax": import_jax,
     }
-
-
-def peak_bytes():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-        1 if sys.platform == "darwin" else 1024
-    )
 
 
 def run(quick):

@@ -5,7 +5,6 @@ compiling. Its memory is the peak of the whole process.
 """
 
 import json
-import resource
 import subprocess
 import sys
 import tempfile
@@ -14,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from timing import Row
+from timing import Row, peak_megabytes
 
 COMPONENTS = ("virgin", "char", "moisture")
 PROPERTIES = ("density", "volumetric_heat_capacity", "conductivity")
@@ -47,14 +46,6 @@ def eval_with_pandas(cells, output):
     values = {name: np.asarray(value) for name, value in state.get(*PROPERTIES).items()}
     frame.assign(**values).to_csv(output, index=False)
     return 0
-
-
-def peak_megabytes():
-    status = Path("/proc/self/status")
-    if not status.exists():  # macOS counts in bytes
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    # On Linux, ru_maxrss would include the parent's peak.
-    return int(status.read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
 
 
 def work(job, cells, output):

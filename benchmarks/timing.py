@@ -1,7 +1,9 @@
 """Timing jaxmix and a peer side by side."""
 
+import resource
 import statistics
 import time
+from pathlib import Path
 from typing import NamedTuple
 
 import jax
@@ -35,3 +37,12 @@ def side_by_side(*functions, repeats=9):
         once(function)
     rounds = [[once(function) for function in functions] for _ in range(repeats)]
     return [statistics.median(times) for times in zip(*rounds, strict=True)]
+
+
+def peak_megabytes():
+    """The most memory that this process has held."""
+    status = Path("/proc/self/status")
+    if not status.exists():  # macOS counts in bytes
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    # On Linux, ru_maxrss would include the parent's peak.
+    return int(status.read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e6

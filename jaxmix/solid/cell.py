@@ -36,6 +36,7 @@ RULE_ARGUMENTS = ("fractions", "values", "molar_mass", "porosity", "T", "guess")
 # About the heat capacity of pore gas, in J/m³/K. It keeps dT/dt finite in a burnt-out cell.
 _HEAT_CAPACITY_FLOOR = 1e3
 _LEAST_POROSITY = 1e-12
+_MOST_IN_ONE_PASS = 8  # components; each property reads all of ξ again
 
 
 class MaterialCell(AbstractCell["Material"]):
@@ -66,7 +67,10 @@ class MaterialCell(AbstractCell["Material"]):
             name in ("conductivity", "thermal_diffusivity") for name in names
         )
         count = len(model.components)
-        return cells_in_a_chunk(count) if solves or count > 8 else None
+        if count > _MOST_IN_ONE_PASS:
+            return cells_in_a_chunk(count)
+        # A solve passes over its temporaries so often that they had best stay in one core's cache.
+        return cells_in_a_chunk(10 * count) if solves else None
 
     @cached_property
     def _T(self) -> Array:
