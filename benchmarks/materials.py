@@ -72,7 +72,7 @@ def jacobian(rule, loop, T, xi):
         assert np.quantile(error / np.abs(differences).max(-1, keepdims=True), 0.99) < 1e-3
     times = side_by_side(lambda: state.jacobian(*SIX), seven_passes)
     return Row(
-        f"Its Jacobian, {rule}", "7 passes of the C loop", *per_cell(times, len(T)), target=1.5
+        f"Material Jacobian, {rule}", "7 passes of the C loop", *per_cell(times, len(T)), target=1.5
     )
 
 

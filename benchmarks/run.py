@@ -62,13 +62,15 @@ def draw(rows, path):
     rows = [row for row in rows if row.target and row.target >= 1][::-1]
     figure, ax = plt.subplots(figsize=(9, 1 + 0.33 * len(rows)), layout="constrained")
     labels = [f"{row.work}  /  {row.peer}" for row in rows]
-    bars = ax.barh(labels, [row.ratio - 1 for row in rows], left=1)
-    ax.bar_label(bars, [f"{number(row.ratio)}×" for row in rows], padding=3)
+    colours = ["C0" if row.ratio >= 1 else "C3" for row in rows]
+    ax.barh(labels, [row.ratio - 1 for row in rows], left=1, color=colours)
+    for place, row in enumerate(rows):
+        ax.text(1.1 * max(1, row.ratio), place, f"{number(row.ratio)}×", va="center")
     ax.axvline(1, color="k", linewidth=0.8)
     ax.set(
         xscale="log",
         xlabel="times faster than the peer",
-        xlim=(0.7, 3 * max(r.ratio for r in rows)),
+        xlim=(0.3, 4 * max(r.ratio for r in rows)),
     )
     ax.xaxis.set_major_formatter("{x:g}")
     figure.savefig(path, dpi=100)

@@ -35,9 +35,8 @@ def over_batch(one_cell: OneCell, inputs: Mapping[str, Array], ndim: int, chunk:
     target = chunk or cells_in_a_chunk(1)
     # Where the compiler chooses the sharding, a loop over chunks would gather all devices' cells.
     meshes = [jax.typeof(value).sharding.mesh for value in inputs.values()]
-    if math.prod(batch) < _FEWEST_CHUNKS * target or any(
-        m.auto_axes and m.size > 1 for m in meshes
-    ):
+    spread = any(mesh.auto_axes and mesh.size > 1 for mesh in meshes)
+    if spread or math.prod(batch) < _FEWEST_CHUNKS * target:
         return _whole(one_cell, inputs, batch)
 
     def chunked(function: OneCell, inputs: Any) -> Any:
@@ -52,6 +51,7 @@ def over_batch(one_cell: OneCell, inputs: Mapping[str, Array], ndim: int, chunk:
     fused = eqx.filter_custom_jvp(lambda function, inputs: _whole(function, inputs, batch))
     fused.def_jvp(lambda primals, tangents: eqx.filter_jvp(chunked, primals, tangents))
     first = {name: value[(0,) * ndim] for name, value in inputs.items()}
+    # Without the barrier, a caller's sum over the cells breaks up the fused pass.
     return lax.optimization_barrier(fused(eqx.filter_closure_convert(one_cell, first), inputs))
 
 

@@ -16,7 +16,7 @@ from jaxtyping import Array
 
 def map_blocks(function: Callable[[Any], Any], blocks: Any) -> Any:
     """`function` of each block along the first axis, behind a branch that is always taken."""
-    function = checkpoint(function, prevent_cse=False)
+    function = checkpoint(function, prevent_cse=False)  # which also traces it only once
 
     def never(block: Any) -> Any:
         return jax.tree.map(jnp.zeros_like, function(block))

@@ -77,7 +77,10 @@ class AbstractLaw(eqx.Module):
         if getattr(type(self), name) is getattr(AbstractLaw, name):
             return _quadrature(lambda t: self.evaluate(t) / (t if log else 1), T, T_from)
         primitive = getattr(self, name)
-        return jnp.subtract(*jnp.broadcast_arrays(primitive(T), primitive(T_from)))
+        change = jnp.subtract(*jnp.broadcast_arrays(primitive(T), primitive(T_from)))
+        # The two ends may be rounded differently, yet an integral over no range is exactly 0.
+        same = jnp.equal(*jnp.broadcast_arrays(T, T_from))
+        return change - jax.lax.stop_gradient(jnp.where(same, change, 0))
 
     def outside_range(self, T: Array) -> Array:
         """Whether each temperature is outside the range that the law is known to hold over."""

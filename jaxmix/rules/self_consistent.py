@@ -37,7 +37,6 @@ def bruggeman(fractions: Parts, values: Parts, guess: Array | None = None) -> Ar
     scale = lax.stop_gradient(
         jnp.where(cut_off, 1, dot(amounts, values)) / jnp.where(cut_off, 1, volume)
     )
-
     scaled = each(lambda k: k * (1 / scale), values)
 
     def residual(x: Array) -> Array:
@@ -58,6 +57,7 @@ def bruggeman(fractions: Parts, values: Parts, guess: Array | None = None) -> Ar
 
     start = jnp.ones_like(scale) if guess is None else jnp.where(guess > 0, guess / scale, 1)
     start = lax.fori_loop(0, 3, bare_step, lax.stop_gradient(jnp.minimum(start, 1)))
+    start = jnp.where(cut_off, 1, start)
     root = find_root(residual, start, jnp.finfo(scale.dtype).tiny ** 0.5, 2.0, smooth=True)
     onset = jnp.where(cut_off, _onset(amounts, values, excess, volume), 0)
     return plus_zero(jnp.where(cut_off, 0, scale * root), onset)
