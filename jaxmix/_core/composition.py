@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 
 from jaxmix._core.cells import batch_shape
 from jaxmix._core.errors import JaxmixError, listing, unknown_name
-from jaxmix._core.leaves import as_numbers, is_traced
+from jaxmix._core.leaves import as_numbers
 
 
 def check_names(names: Sequence[str], kind: str = "component") -> None:
@@ -60,8 +61,8 @@ def _from_names(given: Mapping[str, Any], name: str, names: Sequence[str], norma
         raise JaxmixError(f"In {name}: {unknown_name('component', key, names)}")
     columns = {key: as_input(value, f"{name}[{key!r}]") for key, value in given.items()}
     shape = batch_shape(columns, tuple((key, 0) for key in columns))
-    # Concrete values are put together on the host, which compiles nothing.
-    xp: Any = jnp if is_traced(columns) else np
+    # Values that are on the host are put together there, which compiles nothing.
+    xp: Any = jnp if any(isinstance(column, jax.Array) for column in columns.values()) else np
     dtype = jnp.result_type(float, *columns.values())
     zero = xp.zeros(shape, dtype)
     array = xp.stack(

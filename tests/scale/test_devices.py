@@ -112,6 +112,7 @@ def test_a_sharded_input_beside_one_that_is_not():
     xi = np.random.default_rng(0).uniform(1, 100, (CELLS, 3))
     T = jax.device_put(np.full(CELLS, 300.0), NamedSharding(mesh(AxisType.Explicit), P("cells")))
     assert_same(model.at(T=T, xi=xi).volumetric_heat_capacity, 1e3 * xi.sum(-1))
+    assert model.at(T=T, xi={"a": T}).inputs["xi"].sharding.spec[0] == "cells"
     with jax.set_mesh(mesh(AxisType.Explicit)):
         assert_same(model.at(T=T, xi=xi).total_heat_capacity, 1e3 * xi.sum(-1))
 
