@@ -94,9 +94,9 @@ class Stack(Module):
 
     def where(self, condition: Callable[[Any], bool]) -> np.ndarray:
         """Whether each species' datum is of a kind, judged by its structure alone."""
-        mask = np.zeros(len(self), bool)
+        mask, columns = np.zeros(len(self), bool), self._columns()
         for group in self.groups:
-            mask[list(group.members)] = condition(group.fill(self._columns().__getitem__))
+            mask[list(group.members)] = condition(group.fill(columns.__getitem__))
         return mask
 
     def missing(self) -> np.ndarray:

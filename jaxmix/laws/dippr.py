@@ -6,7 +6,7 @@ from jaxtyping import Array
 from jaxmix._core.leaves import POSITIVE, check_leaf
 from jaxmix._core.safe import power_or_zero
 from jaxmix.correlations.arguments import below_critical
-from jaxmix.laws.elementary import horner
+from jaxmix.laws.elementary import horner, integrated, integrated_over_x
 from jaxmix.laws.fitted import AbstractCriticalForm, AbstractExponentialForm, AbstractForm, number
 
 
@@ -28,10 +28,10 @@ class Dippr100(AbstractForm):
         return horner([self.A, self.B, self.C, self.D, self.E], T)
 
     def antiderivative(self, T: Array) -> Array:
-        return T * horner([self.A, self.B / 2, self.C / 3, self.D / 4, self.E / 5], T)
+        return integrated([self.A, self.B, self.C, self.D, self.E], T)
 
     def log_antiderivative(self, T: Array) -> Array:
-        return self.A * jnp.log(T) + T * horner([self.B, self.C / 2, self.D / 3, self.E / 4], T)
+        return integrated_over_x([self.A, self.B, self.C, self.D, self.E], T)
 
 
 class Dippr101(AbstractExponentialForm):

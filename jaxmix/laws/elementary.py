@@ -22,12 +22,14 @@ def horner(coefficients: Sequence[Array] | Array, x: Array) -> Array:
     return value
 
 
-def _integrated(coefficients: Array, x: Array) -> Array:
+def integrated(coefficients: Sequence[Array] | Array, x: Array) -> Array:
+    """∫ p dx, for the polynomial p with these ascending coefficients."""
     return x * horner([coefficients[n] / (n + 1) for n in range(len(coefficients))], x)
 
 
-def _integrated_over_x(coefficients: Array, x: Array) -> Array:
-    return coefficients[0] * jnp.log(x) + _integrated(coefficients[1:], x)
+def integrated_over_x(coefficients: Sequence[Array] | Array, x: Array) -> Array:
+    """∫ p / x dx, likewise."""
+    return coefficients[0] * jnp.log(x) + integrated(coefficients[1:], x)
 
 
 def _power_integral(exponent: Array, log_x: Array) -> Array:
@@ -57,10 +59,10 @@ class Polynomial(AbstractLaw):
         return horner(self.coefficients, T)
 
     def antiderivative(self, T: Array) -> Array:
-        return _integrated(self.coefficients, T)
+        return integrated(self.coefficients, T)
 
     def log_antiderivative(self, T: Array) -> Array:
-        return _integrated_over_x(self.coefficients, T)
+        return integrated_over_x(self.coefficients, T)
 
 
 class PowerLaw(AbstractLaw):
@@ -156,8 +158,8 @@ class Shomate(AbstractLaw):
 
     def antiderivative(self, T: Array) -> Array:
         t, c = T / 1000, self.coefficients / self.molar_mass
-        return 1000 * (_integrated(c[:4], t) - c[4] / t)
+        return 1000 * (integrated(c[:4], t) - c[4] / t)
 
     def log_antiderivative(self, T: Array) -> Array:
         t, c = T / 1000, self.coefficients / self.molar_mass
-        return _integrated_over_x(c[:4], t) - c[4] / (2 * t * t)
+        return integrated_over_x(c[:4], t) - c[4] / (2 * t * t)
