@@ -61,11 +61,11 @@ def names():
     return found
 
 
-def flags():
+def flags(names):
     """Each command's options, with their defaults."""
     commands = {}
     with mock.patch.object(argparse.ArgumentParser, "print_help", autospec=True) as shown:
-        for command in ("eval", "fit", "show"):
+        for command in names:
             main([command, "--help"])
             options = shown.call_args.args[0]._option_string_actions
             commands[command] = {flag: repr(action.default) for flag, action in options.items()}

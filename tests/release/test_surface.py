@@ -1,4 +1,4 @@
-"""What commit 51de1e3 offered. A release may add to it, and never takes anything away."""
+"""What each release offered. A later one may add to it, and never takes anything away."""
 
 import json
 from pathlib import Path
@@ -7,7 +7,10 @@ import pytest
 
 from tests.release import surface
 
-RELEASED = json.loads(Path(__file__).with_name("51de1e3.json").read_text(encoding="utf-8"))
+
+@pytest.fixture(params=["51de1e3", "88c3465"], ids=["0.1", "0.2"])
+def released(request):
+    return json.loads(Path(__file__).with_name(f"{request.param}.json").read_text(encoding="utf-8"))
 
 
 def breaks(old, new):
@@ -39,21 +42,21 @@ def test_what_counts_as_a_break(new, expected):
     assert breaks(["a", "b=1", "*c=2"], new) == expected
 
 
-def test_names_and_arguments():
+def test_names_and_arguments(released):
     now = surface.names()
-    assert RELEASED["names"].keys() - now.keys() == set()
-    called = {name: old for name, old in RELEASED["names"].items() if old is not None}
+    assert released["names"].keys() - now.keys() == set()
+    called = {name: old for name, old in released["names"].items() if old is not None}
     assert {name: now[name] for name, old in called.items() if breaks(old, now[name])} == {}
 
 
-def test_command_line_flags():
-    now = surface.flags()
-    for command, flags in RELEASED["flags"].items():
+def test_command_line_flags(released):
+    now = surface.flags(released["flags"])
+    for command, flags in released["flags"].items():
         assert flags.items() - now[command].items() == set()
 
 
 @pytest.mark.filterwarnings("ignore::jaxmix.JaxmixWarning")
-def test_parameter_paths():
+def test_parameter_paths(released):
     now = surface.paths()
-    for model, paths in RELEASED["paths"].items():
+    for model, paths in released["paths"].items():
         assert set(paths) - set(now[model]) == set()
