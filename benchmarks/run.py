@@ -14,8 +14,8 @@ import jax
 import matplotlib.pyplot as plt
 import scaling
 
-NAMES = ("materials", "real_materials", "gases", "real_gases", "liquids", "fitting")
-NAMES += ("commands", "tables", "model_files", "scaling")
+NAMES = ("time_loops", "materials", "real_materials", "gases", "real_gases", "liquids")
+NAMES += ("fitting", "commands", "tables", "model_files", "scaling")
 # The README's figure: each row's work and peer, and its label.
 DRAWN = {
     ("Material, bruggeman", "C loop"): "Composite solid, six properties\nbeside a C loop",

@@ -36,11 +36,33 @@ def check_members(members: Any, kind: type, keyword: str, advice: str) -> None:
         )
 
 
+class _Plain(np.ndarray):
+    """An array of Python numbers, which set no precision."""
+
+
+def _is_plain(value: Any) -> bool:
+    if isinstance(value, list | tuple):
+        return all(map(_is_plain, value))
+    return type(value) in (int, float, _Plain)
+
+
+def in_one_precision(inputs: Mapping[str, Any]) -> dict[str, Any]:
+    """The inputs, with arrays of Python numbers in the precision of the other arrays."""
+    if _Plain not in map(type, inputs.values()):
+        return dict(inputs)
+    with mixing_precisions():
+        dtype = jnp.result_type(float, *(x for x in inputs.values() if not _is_plain(x)))
+        dtype = jnp.promote_types(dtype, jnp.float32)
+    return {name: np.asarray(x, dtype) if type(x) is _Plain else x for name, x in inputs.items()}
+
+
 def as_input(value: Any, name: str) -> Any:
     """A number or array for each cell. A Python number adopts the other inputs' precision."""
     if type(value) in (int, float):
         return float(value)
     array = as_numbers(value, name)
+    if isinstance(array, np.ndarray) and (array.dtype.kind in "iu" or _is_plain(value)):
+        return array.astype(float).view(_Plain)
     if array.dtype.kind in "iu":
         return array.astype(float)
     # A state is evaluated later, and must not see the caller change a NumPy array meanwhile.
@@ -66,7 +88,9 @@ def as_composition(value: Any, name: str, names: Sequence[str], *, normalise: bo
 
 
 def as_fractions(X: Any, Y: Any, names: Sequence[str]) -> dict[str, Any]:
-    """Whichever of mole fractions and mass fractions was given, under its keyword."""
+    """Whichever of mole fractions and mass fractions was given. One component needs neither."""
+    if X is None and Y is None and len(names) == 1:
+        X = [1.0]
     if (X is None) == (Y is None):
         raise JaxmixError(
             "Give the composition once, as X= (mole fractions) or Y= (mass fractions); got "
@@ -81,6 +105,8 @@ def _from_names(given: Mapping[str, Any], name: str, names: Sequence[str], norma
         raise JaxmixError(f"In {name}: {unknown_name('component', key, names)}")
     columns = {key: as_input(value, f"{name}[{key!r}]") for key, value in given.items()}
     shape = batch_shape(columns, tuple((key, 0) for key in columns))
+    plain = all(map(_is_plain, columns.values()))
+    columns = in_one_precision(columns)
     # Values that are on the host are put together there, which compiles nothing.
     xp: Any = jnp if any(isinstance(column, jax.Array) for column in columns.values()) else np
     with mixing_precisions():
@@ -89,6 +115,7 @@ def _from_names(given: Mapping[str, Any], name: str, names: Sequence[str], norma
     array = xp.stack(
         [zero + xp.asarray(columns[key], dtype) if key in columns else zero for key in names], -1
     )
+    array = array.view(_Plain) if plain else array
     if not normalise:
         return array
     total = array.sum(-1, keepdims=True)

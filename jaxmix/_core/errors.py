@@ -1,11 +1,13 @@
 """jaxmix's exceptions, and the wording that their messages share."""
 
+import contextlib
 import difflib
 import functools
 import importlib
 import inspect
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextvars import ContextVar
 from types import ModuleType
 from typing import ParamSpec, TypeVar
 
@@ -33,6 +35,24 @@ class MissingExtraError(JaxmixError, ImportError):
 
 class UnknownKeywordError(JaxmixError, TypeError):
     """A keyword argument that the function does not take."""
+
+
+_spelling: ContextVar[Callable[[str, str], str]] = ContextVar("spelling", default="{}={}".format)
+
+
+def option(keyword: str, value: str = "") -> str:
+    """A keyword and its value, as the user would type them: `eos="srk"` or `--eos srk`."""
+    return _spelling.get()(keyword, value)
+
+
+@contextlib.contextmanager
+def spelling_options(spell: Callable[[str, str], str]) -> Iterator[None]:
+    """A context in which `option` writes for another interface than Python."""
+    token = _spelling.set(spell)
+    try:
+        yield
+    finally:
+        _spelling.reset(token)
 
 
 def warn(message: str) -> None:

@@ -1,8 +1,11 @@
 """Turning users' numbers into parameter leaves, and checking those that are concrete."""
 
+import contextlib
 import dataclasses
 import math
 import reprlib
+from collections.abc import Iterator
+from contextvars import ContextVar
 from typing import Any
 
 import jax
@@ -87,12 +90,29 @@ NON_NEGATIVE = Interval(0.0)
 UNIT_INTERVAL = Interval(0.0, 1.0)
 
 
+_deferred: ContextVar[dict[str, Array] | None] = ContextVar("deferred", default=None)
+
+
+@contextlib.contextmanager
+def deferring_checks() -> Iterator[dict[str, Array]]:
+    """A context in which `check_leaf` gives a traced value a flag, under its fault."""
+    faults: dict[str, Array] = {}
+    token = _deferred.set(faults)
+    try:
+        yield faults
+    finally:
+        _deferred.reset(token)
+
+
 def check_leaf(name: str, value: Any, within: Interval = FINITE, *, ndim: int | None = 0) -> None:
     """Raise if `value` has the wrong number of axes or, where it is concrete, a wrong entry."""
     if ndim is not None and np.ndim(value) != ndim:
         expected = {0: "a single number", 1: "a list of numbers"}.get(ndim, f"a {ndim}-D array")
         raise JaxmixError(f"{name} must be {expected}, got shape {np.shape(value)}.")
     if isinstance(value, Tracer):
+        if (faults := _deferred.get()) is not None and within != FINITE:
+            fault = f"{name.replace('The ', 'the given ', 1)} is not {within}"
+            faults[fault] = faults.get(fault, False) | ~jnp.all(within.contains(value))
         return
     entries = np.asarray(value)
     wrong = entries[~within.contains(entries)]

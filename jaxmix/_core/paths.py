@@ -27,6 +27,11 @@ class Target(NamedTuple):
     path: str
     entry: tuple[int, ...] = ()
 
+    def overlaps(self, other: "Target") -> bool:
+        """Whether the two have any number in common."""
+        indices = zip(self.entry, other.entry, strict=False)
+        return self.path == other.path and all(a == b for a, b in indices)
+
     def __str__(self) -> str:
         return self.path + (f"[{','.join(map(str, self.entry))}]" if self.entry else "")
 
@@ -167,7 +172,10 @@ def assign(model: Any, values: Mapping[Target, Any]) -> Any:
 def _with_entry(old: Array, entry: tuple[int, ...], new: Any) -> Array:
     if is_traced((old, new)):
         new = jnp.broadcast_to(as_leaf(new).astype(old.dtype), old.shape[len(entry) :])
-        return jnp.asarray(old).at[entry].set(new) if entry else new
+        chosen = np.zeros(old.shape, bool)
+        chosen[entry] = True
+        # Unlike a scatter, this fuses with what reads it.
+        return jnp.where(chosen, jnp.broadcast_to(new, old.shape), old) if entry else new
     changed = np.array(old)  # on the host, which compiles nothing
     changed[entry] = np.asarray(new)
     with jax.ensure_compile_time_eval():
@@ -233,13 +241,13 @@ def leaf_paths(node: Any, words: tuple[str, ...] = (), by_name: bool = False) ->
             yield from leaf_paths(child, (*words, child.name if by_name else word))
 
 
-def check_changes(old: Any, new: Any) -> None:
-    """Run the construction checks of every module that holds a new, concrete value."""
+def check_changes(old: Any, new: Any, *, traced: bool = False) -> None:
+    """Run the construction checks of every module that holds a new value, concrete or `traced`."""
     pairs = zip(jax.tree.leaves(old), jax.tree.leaves(new), strict=True)
-    if all(before is after or is_traced(after) for before, after in pairs):
+    if all(before is after or (not traced and is_traced(after)) for before, after in pairs):
         return
     for (_, before), (_, after) in zip(children(old) or (), children(new) or (), strict=True):
-        check_changes(before, after)
+        check_changes(before, after, traced=traced)
     _check(new)
 
 

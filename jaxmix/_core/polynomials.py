@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+import jax
 import jax.numpy as jnp
 from jaxtyping import Array
 
@@ -11,6 +12,8 @@ def horner(coefficients: Sequence[Any] | Array, x: Array) -> Array:
     """The polynomial with these ascending coefficients, or 0 with none."""
     if len(coefficients) == 0:
         return jnp.zeros_like(x)
+    if isinstance(coefficients, jax.Array):  # reverse mode then joins their slopes in one kernel
+        coefficients = jnp.unstack(coefficients)
     value = coefficients[-1]
     for power in range(len(coefficients) - 2, -1, -1):
         value = value * x + coefficients[power]
@@ -19,9 +22,10 @@ def horner(coefficients: Sequence[Any] | Array, x: Array) -> Array:
 
 def integrated(coefficients: Sequence[Array] | Array, x: Array) -> Array:
     """∫ p dx, for the polynomial p with these ascending coefficients."""
-    return x * horner([coefficients[n] / (n + 1) for n in range(len(coefficients))], x)
+    terms = jnp.unstack(coefficients) if isinstance(coefficients, jax.Array) else coefficients
+    return x * horner([term / (n + 1) for n, term in enumerate(terms)], x)
 
 
 def integrated_over_x(coefficients: Sequence[Array] | Array, x: Array) -> Array:
-    """∫ p / x dx, likewise."""
+    """∫ p / x dx, for the polynomial p with these ascending coefficients."""
     return coefficients[0] * jnp.log(x) + integrated(coefficients[1:], x)

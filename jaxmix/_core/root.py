@@ -7,11 +7,14 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 from jax import lax
+from jax.ad_checkpoint import checkpoint_name
 from jaxtyping import Array, ArrayLike
 
 from jaxmix._core.safe import divide, rounding
 
 Residual = Callable[[Array], Array]
+
+ROOT = "jaxmix root"  # the name under which reverse mode keeps a root, so as not to solve again
 
 # Enough for bisection, on every other step, to narrow any bracket to rounding.
 _MOST_STEPS = 150
@@ -34,6 +37,7 @@ def find_root(
     smooth: bool = False,
     opening_steps: int = 1,
     refine: Callable[[Array], Array] | None = None,
+    searched: Residual | None = None,
 ) -> Array:
     """The x in (lower, upper) at which `residual` passes from negative to positive, for one cell.
 
@@ -41,7 +45,7 @@ def find_root(
     crossing in the bracket, or is NaN, the result is NaN.
 
     Derivatives of any order, in all that `residual` closes over, come from the implicit function
-    theorem through the `custom_jvp` of `lax.custom_root`. The guess and the bracket have none.
+    theorem. The guess and the bracket have none.
 
     Args:
         residual: A scalar function of a scalar.
@@ -52,6 +56,7 @@ def find_root(
         opening_steps: Newton steps to take before the loop. They fuse into one pass, and the
             loop runs only if they leave a cell unconverged. With none, less is compiled.
         refine: A cheap, unguarded way to better the guess. It is never differentiated.
+        searched: The same function as `residual`, in a form that is quicker to search on.
     """
     guess, lower, upper = lax.stop_gradient(
         (guess, jnp.asarray(lower, guess.dtype), jnp.asarray(upper, guess.dtype))
@@ -72,7 +77,19 @@ def find_root(
         )
         return jnp.where(unfinished(search), jnp.nan, search.x)
 
-    return lax.custom_root(residual, start, solve, _solve_linear)
+    function, constants = jax.closure_convert(residual, start)  # so that it is traced once
+
+    def traced(x: Array) -> Array:
+        return function(x, *constants)
+
+    root = kept(lambda x: solve(searched or traced, x), start)
+    return lax.custom_root(traced, root, lambda _, x: x, _solve_linear)
+
+
+def kept(search: Callable[[Array], Array], start: Array) -> Array:
+    """`search(start)` with no derivative. Reverse mode stores it, and does not search again."""
+    function, constants = jax.closure_convert(search, start)
+    return checkpoint_name(function(*lax.stop_gradient((start, *constants))), ROOT)
 
 
 def _inside(x: Array, lower: Array, upper: Array, otherwise: Array) -> Array:

@@ -8,7 +8,6 @@ from typing import Any, ClassVar, Generic, TypeVar
 from jaxtyping import Array
 
 from jaxmix._engine.plan import Work
-from jaxmix._engine.problems import Problems
 
 Model = TypeVar("Model")
 Value = TypeVar("Value")
@@ -22,18 +21,21 @@ class Quantity:
     rank: int = 0  # its number of component axes
     doc: str = ""
     axes: tuple[int, ...] = ()  # the lengths of its axes in space, which come last
+    entries: tuple[int, ...] = ()  # in their place, the shape of a parameter
 
     @property
     def ndim(self) -> int:
         """Its number of axes in one cell."""
-        return self.rank + len(self.axes)
+        return self.rank + len(self.axes + self.entries)
 
     def shape(self, components: int) -> tuple[int, ...]:
         """Its shape in one cell."""
-        return (components,) * self.rank + self.axes
+        return (components,) * self.rank + self.axes + self.entries
 
     def suffix(self, entry: Sequence[int], components: Sequence[str]) -> str:
         """What follows its name in the label of one entry, such as ".char" or ".xy"."""
+        if self.entries:
+            return f"[{','.join(map(str, entry))}]"
         space = "".join("xyz"[axis] for axis in entry[self.rank :])
         words = [*(components[j] for j in entry[: self.rank]), *filter(None, [space])]
         return "".join(f".{word}" for word in words)
@@ -77,13 +79,14 @@ class AbstractCell(Generic[Model]):
         self.given = given
         self.options = options
 
-    def problems(self) -> Problems:
-        """For each ground to distrust a cell's values, whether this one has it."""
-        raise NotImplementedError
+    @classmethod
+    def properties_of(cls, model: Model) -> dict[str, Quantity]:
+        """The family's properties, and any that this model adds. `value` must then know them."""
+        return cls.properties
 
-    def cautions(self) -> Problems:
-        """Likewise, for what merely rests on an estimate or an extrapolation."""
-        return {}
+    def value(self, name: str) -> Any:
+        """A property by its name."""
+        return getattr(self, name)
 
     @classmethod
     def work(cls, model: Model, names: tuple[str, ...]) -> Work:

@@ -1,11 +1,11 @@
 """From a function of one cell to a compiled function of any batch of cells."""
 
 import abc
-import functools
+import collections
 import math
 import weakref
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import equinox as eqx
 import jax
@@ -45,36 +45,65 @@ def map_cells(function: AbstractProgram, shared: Any, inputs: Inputs, ranks: Ran
         inputs: Arrays by name, with the batch axes first.
         ranks: The trailing axes of each input that belong to one cell.
     """
-    arrays, skeleton = _flatten(shared)
+    arrays, compiled = _flatten(shared)
     eager = jax.default_backend() == "cpu" and not is_traced([inputs, arrays])
-    return _compiled(function, skeleton, ranks, plan.tuning(), eager, arrays, dict(inputs))
+    return compiled(function, ranks, plan.tuning(), eager, arrays, dict(inputs))
 
 
-_flattened: dict[int, tuple[list[Array], Skeleton]] = {}
+class _Flat(NamedTuple):
+    arrays: list[Array]
+    compiled: Callable[..., Any]
+    dicts: list[dict[Any, Any]]  # all of a model that can be changed in place
+    entries: list[Any]  # what they held
+    facts: dict[Any, Any]
 
 
-@functools.lru_cache(maxsize=256)
-def _first_seen(skeleton: Skeleton) -> Skeleton:
-    """One object for equal skeletons, which jit then tells apart by identity alone."""
-    return skeleton
+_flattened: dict[int, _Flat] = {}
+# A structure's compiled programs last while a model of it does, or while it is among the latest.
+_by_structure: weakref.WeakValueDictionary[Skeleton, Any] = weakref.WeakValueDictionary()
+_latest: collections.deque[Any] = collections.deque(maxlen=32)
 
 
-def _flatten(tree: Any) -> tuple[list[Array], Skeleton]:
+def _flatten(tree: Any) -> tuple[list[Array], Callable[..., Any]]:
     """Flattening a model costs more than evaluating a cell, so it is done once per model."""
-    if id(tree) in _flattened:
-        return _flattened[id(tree)]
+    flat = _flattened.get(id(tree))
+    if flat and list(map(id, _entries(flat.dicts))) == list(map(id, flat.entries)):
+        return flat.arrays, flat.compiled
     arrays, skeleton = take_apart(tree)
-    flat = arrays, _first_seen(skeleton)
-    if isinstance(tree, eqx.Module):  # immutable, so the entry cannot go stale
-        _flattened[id(tree)] = flat
+    if (compiled := _by_structure.get(skeleton)) is None:
+        compiled = _by_structure[skeleton] = _jit_for(skeleton)
+    if compiled not in _latest:
+        _latest.append(compiled)
+    if isinstance(tree, eqx.Module):
+        dicts = [x for x in jax.tree.leaves(tree, lambda x: type(x) is dict) if type(x) is dict]
+        _flattened[id(tree)] = _Flat(arrays, compiled, dicts, _entries(dicts), {})
         weakref.finalize(tree, _flattened.pop, id(tree), None)
-    return flat
+    return arrays, compiled
 
 
-@functools.partial(jax.jit, static_argnums=(0, 1, 2, 3, 4))
-def _compiled(
-    function: AbstractProgram,
+def remembered(model: Any, key: Any, find: Callable[[], Any]) -> Any:
+    """`find()`, which depends on the model's structure alone, and is worked out once for it."""
+    _flatten(model)
+    facts = _flattened[id(model)].facts
+    if key not in facts:
+        facts[key] = find()
+    return facts[key]
+
+
+def _entries(dicts: list[dict[Any, Any]]) -> list[Any]:
+    return [entry for own in dicts for entry in own.values()]
+
+
+def _jit_for(skeleton: Skeleton) -> Any:
+    def properties(*arguments: Any) -> Any:
+        return _over_cells(skeleton, *arguments)
+
+    return jax.jit(properties, static_argnums=(0, 1, 2, 3))
+
+
+def _over_cells(
     skeleton: Skeleton,
+    function: AbstractProgram,
     ranks: Ranks,
     tuning: Tuning,
     eager: bool,
@@ -93,21 +122,16 @@ def _compiled(
     }
     uniform = {name: value for name, value in inputs.items() if name not in varying}
 
+    def one_cell(chosen: Plan, common: tuple[list[Array], Inputs], own: Inputs) -> Any:
+        with plan.following(chosen), mixing_precisions():
+            return function(skeleton.fill(common[0]), {**common[1], **own})
+
     def evaluate(arrays: list[Array], uniform: Inputs, varying: Inputs) -> Any:
-        shared = skeleton.fill(arrays)
         # Of sharded cells, these are one device's.
         local = next((value.shape[: len(batch)] for value in varying.values()), ())
-
-        def cell_by(chosen: Plan) -> Callable[[Inputs], Any]:
-            @functools.partial(jax.jit, inline=True)  # traced once, whichever way it is mapped
-            def one_cell(own: Inputs) -> Any:
-                with plan.following(chosen), mixing_precisions():
-                    return function(shared, {**uniform, **own})
-
-            return one_cell
-
-        chosen = plan.choose(function.work(shared), math.prod(local), tuning, eager=eager)
-        return over_batch(cell_by, varying, local, chosen)
+        work = function.work(skeleton.fill(arrays))
+        chosen = plan.choose(work, math.prod(local), tuning, eager=eager)
+        return over_batch(one_cell, (arrays, uniform), varying, local, chosen)
 
     for value in varying.values():
         sharding = jax.typeof(value).sharding

@@ -1,20 +1,19 @@
-"""All that jaxmix knows of jaxprs: how to trace, compare, list and replay them.
+"""All that jaxmix knows of jaxprs: how to trace, compare and replay them.
 
 It leans on JAX's less stable interfaces, so look here first after an upgrade.
 """
 
 import functools
-import itertools
 import weakref
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import jax
 import numpy as np
+from jax import lax
 from jax.core import eval_jaxpr
 from jax.extend.core import ClosedJaxpr, Jaxpr, JaxprEqn, Literal
 from jax.tree_util import Partial
-from jaxtyping import Array
 
 _CUSTOM_DERIVATIVES = ("custom_jvp_call", "custom_vjp_call")
 
@@ -46,14 +45,53 @@ class Frozen:
         self._key = _Key(_describe(program))
 
     def __call__(self, *args: Any) -> Any:
-        results = eval_jaxpr(self._jaxpr, self._constants, *jax.tree.leaves(args))
-        return jax.tree.unflatten(self._outputs, results)
+        leaves = jax.tree.leaves(args)
+        replay = _replay_varying if any(map(_varying, leaves)) else eval_jaxpr
+        return jax.tree.unflatten(self._outputs, replay(self._jaxpr, self._constants, *leaves))
+
+    def takes(self, *args: Any) -> bool:
+        """False inside `shard_map`, for a function with control flow or derivative rules."""
+        return not any(map(_varying, jax.tree.leaves(args))) or _is_straight(self._jaxpr)
 
     def __hash__(self) -> int:
         return hash(self._key)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Frozen) and self._key == other._key
+
+
+def _varying(value: Any) -> frozenset[Any]:
+    """The axes of `shard_map` across which a value differs."""
+    return jax.typeof(value).manual_axis_type.varying
+
+
+def _is_straight(jaxpr: Jaxpr) -> bool:
+    return all(
+        _is_straight(_opened(step.params["jaxpr"])[0])
+        if step.primitive.name == "jit"
+        else not any(isinstance(x, ClosedJaxpr | Jaxpr) for x in jax.tree.leaves(step.params))
+        for step in jaxpr.eqns
+    )
+
+
+def _replay_varying(jaxpr: Jaxpr, constants: Sequence[Any], *args: Any) -> list[Any]:
+    """`eval_jaxpr` inside `shard_map`, where an operation's operands must all vary alike."""
+    values = dict(zip([*jaxpr.constvars, *jaxpr.invars], [*constants, *args], strict=True))
+
+    def read(atoms: Any) -> list[Any]:
+        return [atom.val if isinstance(atom, Literal) else values[atom] for atom in atoms]
+
+    for step in jaxpr.eqns:
+        operands = read(step.invars)
+        if step.primitive.name == "jit":
+            found = _replay_varying(*_opened(step.params["jaxpr"]), *operands)
+        else:
+            axes = frozenset().union(*map(_varying, operands))
+            operands = [lax.pcast(x, tuple(axes - _varying(x)), to="varying") for x in operands]
+            found = step.primitive.bind(*operands, **step.params)
+            found = found if step.primitive.multiple_results else [found]
+        values.update(zip(step.outvars, found, strict=True))
+    return read(jaxpr.outvars)
 
 
 def stage(function: Callable[..., Any], *example: Any) -> tuple[Partial, Any]:
@@ -157,73 +195,3 @@ def _contents(array: Any) -> Hashable:
     except (TypeError, RuntimeError):  # a tracer, a random key, or another process's array
         return object()
     return values.dtype, values.shape, values.tobytes()
-
-
-# A call that is not named here is kept whole, which is as right and at worst slower.
-_CALLS = {"jit": "jaxpr", "remat2": "jaxpr", "custom_jvp_call": "call_jaxpr"}
-
-
-class Step(NamedTuple):
-    """An operation, with the numbers of the values that it reads and writes."""
-
-    operation: JaxprEqn
-    operands: tuple[int, ...]
-    results: tuple[int, ...]
-
-    @property
-    def name(self) -> str:
-        return self.operation.primitive.name
-
-    @property
-    def shapes(self) -> list[tuple[int, ...]]:
-        return [getattr(result.aval, "shape", ()) for result in self.operation.outvars]
-
-    @property
-    def has_effects(self) -> bool:
-        return bool(self.operation.effects)
-
-    def run(self, values: dict[int, Array]) -> None:
-        primitive, operands = self.operation.primitive, (values[i] for i in self.operands)
-        found = primitive.bind(*operands, **primitive.get_bind_params(self.operation.params))
-        found = found if primitive.multiple_results else [found]
-        values.update(zip(self.results, found, strict=True))
-
-
-class Listing:
-    """The steps of a program, with its calls written out and none repeated."""
-
-    def __init__(self) -> None:
-        self.steps: dict[Hashable, Step] = {}
-        self.constants: dict[int, Any] = {}
-        self._known: dict[Hashable, int] = {}
-        self._counter = itertools.count()
-
-    def new(self, count: int) -> tuple[int, ...]:
-        return tuple(itertools.islice(self._counter, count))
-
-    def add(self, program: Any, inputs: Sequence[int]) -> tuple[int, ...]:
-        jaxpr, given = _opened(program)
-        given = [*(self._constant(id(array), array) for array in given), *inputs]
-        numbers = dict(zip([*jaxpr.constvars, *jaxpr.invars], given, strict=True))
-
-        def number(atom: Any) -> int:
-            if isinstance(atom, Literal):
-                return self._constant((atom.aval, np.asarray(atom.val).tobytes()), atom.val)
-            return numbers[atom]
-
-        for operation in jaxpr.eqns:
-            results = self._results(operation, tuple(map(number, operation.invars)))
-            numbers.update(zip(operation.outvars, results, strict=True))
-        return tuple(map(number, jaxpr.outvars))
-
-    def _constant(self, key: Hashable, value: Any) -> int:
-        number = self._known.setdefault(key, next(self._counter))
-        self.constants[number] = value
-        return number
-
-    def _results(self, operation: JaxprEqn, operands: tuple[int, ...]) -> tuple[int, ...]:
-        if body := _CALLS.get(operation.primitive.name):
-            return self.add(operation.params[body], operands)
-        step = Step(operation, operands, self.new(len(operation.outvars)))
-        key = operation.primitive, operands, _settings(operation)
-        return self.steps.setdefault(step.results if operation.effects else key, step).results

@@ -12,7 +12,7 @@ from jaxtyping import Array
 from jaxmix._core.safe import divide
 from jaxmix._engine import plan
 from jaxmix._engine.parts import Parts, over_one_denominator
-from jaxmix._engine.workarounds.loops import fold_blocks
+from jaxmix._engine.workarounds.loops import fold_blocks, on_cpus
 
 _MOST_ROWS_AT_A_TIME = 12
 
@@ -66,9 +66,20 @@ def sum_over_rows(
 
     The quotient has an entry for each component, and is 0 where the weights are.
     """
-    count = len(weights)
-    if not plan.current().pair_blocks:
+
+    def at_once(weights: Array, constants: Any) -> Array:
         return jnp.sum(jax.vmap(lambda *row: divide(*quotient(*row)))(weights, constants), 0)
+
+    if not plan.current().pair_blocks:
+        return at_once(weights, constants)
+    by_blocks = functools.partial(_sum_by_blocks, quotient)
+    return on_cpus(by_blocks, at_once, weights, constants, plan=plan.current())
+
+
+def _sum_by_blocks(
+    quotient: Callable[[Array, Any], tuple[Array, Array]], weights: Array, constants: Any
+) -> Array:
+    count = len(weights)
     blocks = -(-count // _MOST_ROWS_AT_A_TIME)
     rows = -(-count // blocks)
 

@@ -114,6 +114,16 @@ def reused(values: Any) -> Any:
     return together(values) if plan.current().fuse_reused else values
 
 
+def columns(coefficients: Array) -> Any:
+    """One component's coefficients, in a form that is quick to read when components are stacked.
+
+    In a large batch each gets an array of its own, or every cell would gather them from rows.
+    """
+    if plan.current().chunk is None or plan.current().most_unrolled:
+        return coefficients
+    return reused(list(jnp.unstack(coefficients)))
+
+
 def over_one_denominator(numerators: Parts, denominators: Parts) -> tuple[Array, Array]:
     """Σ_j a_j / b_j as a numerator and a denominator, which for a tuple takes no division."""
     if not isinstance(denominators, tuple):
@@ -139,4 +149,8 @@ def select(parts: Parts, indices: Sequence[int]) -> Parts:
     """The components at `indices`."""
     if isinstance(parts, tuple):
         return tuple(parts[index] for index in indices)
+    if indices and list(indices) == list(
+        range(indices[0], indices[-1] + 1)
+    ):  # cheaper than a gather
+        return split(parts[indices[0] : indices[-1] + 1])
     return split(parts[np.asarray(indices)])

@@ -38,10 +38,10 @@ class Declares:
 def most_knots(model: Any) -> int:
     """The length of the longest table in a model."""
 
-    def is_table(part: Any) -> bool:
-        return isinstance(part, Declares) and part._knots > 0
+    def knots(part: Any) -> int:
+        return part._knots if isinstance(part, Declares) else 0  # noqa: SLF001
 
-    return max((x._knots for x in jax.tree.leaves(model, is_table) if is_table(x)), default=0)
+    return max(map(knots, jax.tree.leaves(model, lambda part: knots(part) > 0)), default=0)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -52,12 +52,12 @@ class Tuning:
     chunk: bool = True
     fence: bool = True
     fuse: bool = True
-    hoist: bool = True
     by_entry: bool = True
     pair_blocks: bool = True
     most_unrolled: int = 16  # components; beyond, compile time matters more
     most_in_one_pass: int = 8  # components, if they take roots or iterate; LLVM vectorises no more
     handful: int = 1000  # cells; an eager request for fewer waits mostly for the compiler
+    small_batch: int = 4000  # cells; below, derivatives pay for each kernel more than for each cell
     # From so many cells a longer compilation pays, and more is unrolled.
     large_batch: int = 20_000
     most_unrolled_if_large: int = 32
@@ -80,17 +80,17 @@ class Plan:
     """How one request runs. The default is plain `vmap` over arrays."""
 
     most_unrolled: int = 0  # a component axis up to this long becomes a tuple
+    most_unrolled_in_solves: int = 0  # where that is more
     most_compared: int = 12  # knots; a longer table is read by an index
     chunk: int | None = None  # the cells that a CPU works on at a time
     one_pass: bool = False  # the values need no chunks, though their derivatives do
     fence: bool = False
-    hoist: bool = False
     fuse_results: bool = False
     fuse_reused: bool = False
     by_entry: bool = False
     pair_blocks: bool = False
     on_cpu: bool = False  # so no other platform needs a program
-    for_derivatives: "Plan | None" = None  # where they would take minutes to compile by this one
+    for_derivatives: "Plan | None" = None  # where they are better served by another
 
 
 def choose(work: Work, cells: Any, tuning: Tuning, *, eager: bool = False) -> Plan:
@@ -103,6 +103,9 @@ def choose(work: Work, cells: Any, tuning: Tuning, *, eager: bool = False) -> Pl
     if eager and cells < tuning.handful:
         most = min(most, tuning.most_in_one_pass)
     usual = _laid_out(work, cells, tuning, Plan(most_unrolled=most, on_cpu=eager))
+    if not eager and cells < tuning.small_batch and work.kind == "values" and usual.most_unrolled:
+        stacked = _laid_out(work, cells, tuning, Plan(most_unrolled_in_solves=most))
+        usual = dataclasses.replace(usual, for_derivatives=stacked)
     if not tuning.unroll or cells < tuning.large_batch or (work.pairwise and work.kind != "values"):
         return usual
     most = tuning.most_unrolled_in_pairs if work.pairwise else tuning.most_unrolled_if_large
@@ -113,7 +116,7 @@ def choose(work: Work, cells: Any, tuning: Tuning, *, eager: bool = False) -> Pl
         most_unrolled=most,
         most_compared=tuning.most_compared_if_large,
         on_cpu=eager,
-        for_derivatives=None if eager else usual,
+        for_derivatives=None if eager else usual.for_derivatives or usual,
     )
     return _laid_out(work, cells, tuning, further)
 
@@ -138,7 +141,6 @@ def _laid_out(work: Work, cells: int, tuning: Tuning, plan: Plan) -> Plan:
         chunk=size if tuning.chunk and cells >= tuning.fewest_chunks * size else None,
         one_pass=one_pass,
         fence=tuning.fence,
-        hoist=tuning.hoist and work.pairwise and not unrolled,
         fuse_results=tuning.fuse and (short or one_pass) and work.knots <= plan.most_compared,
         fuse_reused=tuning.fuse,
         # It takes longer to compile, so it is for large batches.
@@ -173,6 +175,12 @@ def tuned(**changes: Any) -> contextlib.AbstractContextManager[None]:
 def current() -> Plan:
     """The plan of the cell that is being traced."""
     return _plan.get()
+
+
+def solving() -> contextlib.AbstractContextManager[None]:
+    """A context for what each step of a solve works out again."""
+    most = max(current().most_unrolled, current().most_unrolled_in_solves)
+    return following(dataclasses.replace(current(), most_unrolled=most))
 
 
 def following(plan: Plan) -> contextlib.AbstractContextManager[None]:

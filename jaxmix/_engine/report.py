@@ -92,14 +92,14 @@ class Report(eqx.Module):
 
 def occurring(report: Report, *, cautions: bool = False) -> dict[Reason, np.ndarray]:
     """The problems or the cautions that some cell has, each for one component by name."""
-    masks = {}
-    for reason, flags in (report._cautions if cautions else report._problems).items():
+    masks, names = {}, report._names  # noqa: SLF001  (its class is in this module)
+    found = report._cautions if cautions else report._problems  # noqa: SLF001
+    for reason, flags in found.items():
         flags = np.asarray(flags)
         if "{name}" in reason.cause:
-            for index, name in enumerate(report._names):
-                masks[Reason(*(text.replace("{name}", name) for text in reason))] = flags[
-                    ..., index
-                ]
+            for index, name in enumerate(names):
+                cause, remedy = (text.replace("{name}", name) for text in reason[:2])
+                masks[Reason(cause, remedy)] = flags[..., index]
         else:
             masks[reason] = flags
     return {reason: mask for reason, mask in masks.items() if mask.any()}
@@ -107,7 +107,7 @@ def occurring(report: Report, *, cautions: bool = False) -> dict[Reason, np.ndar
 
 def _as_masks(found: dict[Reason, np.ndarray]) -> _Masks:
     masks = _Masks()
-    for (cause, remedy), mask in found.items():
+    for (cause, remedy, _), mask in found.items():
         text = _Text(f"{cause}. {remedy}")
         text.cause = cause
         masks[text] = mask
@@ -115,7 +115,7 @@ def _as_masks(found: dict[Reason, np.ndarray]) -> _Masks:
 
 
 def _lines(found: dict[Reason, np.ndarray]) -> list[str]:
-    return [f"  {cause}{_where(mask)}. {remedy}" for (cause, remedy), mask in found.items()]
+    return [f"  {cause}{_where(mask)}. {remedy}" for (cause, remedy, _), mask in found.items()]
 
 
 def _where(mask: np.ndarray) -> str:

@@ -17,6 +17,8 @@ from jaxmix._core.leaves import as_leaf, is_traced
 from jaxmix._core.module import Module
 from jaxmix._core.paths import INLINE, check_all, leaf_paths
 from jaxmix._engine.datum import AbstractDatum, Group, grouped
+from jaxmix._engine.parts import Parts
+from jaxmix._engine.reading import law_of, note
 
 
 @dataclasses.dataclass(frozen=True)
@@ -49,7 +51,10 @@ class Stack(Module, AbstractDatum):
         static=True, repr=False
     )
 
-    def __init__(self, items: Sequence[Any], names: Sequence[str]) -> None:
+    key: str = eqx.field(static=True, repr=False)  # the keyword that it holds
+
+    def __init__(self, items: Sequence[Any], names: Sequence[str], key: str) -> None:
+        self.key = key
         self.arrays, fixed, groups = {}, {}, []
         found = grouped(items)
         stack = jnp.stack if is_traced(items) else np.stack
@@ -84,6 +89,10 @@ class Stack(Module, AbstractDatum):
             for row, index in enumerate(group.members):
                 items[index] = group.fill(lambda key, row=row: arrays[key][row, ...])
         return items
+
+    def map(self, function: Callable[[Any], Any]) -> Parts:
+        note(law_of(self.key))
+        return super().map(function)
 
     def rows(self) -> list[Any]:
         return self._items(self._columns())

@@ -1,7 +1,8 @@
 """The base of every state: a model over a batch of cells."""
 
 import math
-from typing import Any, ClassVar, Literal
+from collections.abc import Mapping
+from typing import Any, ClassVar, Literal, TypeVar
 
 import equinox as eqx
 import jax
@@ -10,6 +11,7 @@ from jaxtyping import Array
 
 from jaxmix._core import display
 from jaxmix._core.batches import Ranks, batch_shape
+from jaxmix._core.composition import in_one_precision
 from jaxmix._core.errors import (
     JaxmixError,
     MissingDataError,
@@ -20,11 +22,14 @@ from jaxmix._core.errors import (
 from jaxmix._core.leaves import is_traced
 from jaxmix._core.module import Module
 from jaxmix._engine import programs
+from jaxmix._engine.by_cell import ByCell, as_inputs
 from jaxmix._engine.cell import AbstractCell, Quantity
 from jaxmix._engine.cells import AbstractProgram, map_cells
+from jaxmix._engine.parameter_units import parameter_units
 from jaxmix._engine.report import Report
 
 _CELLS_SHOWN = 4
+_State = TypeVar("_State", bound="AbstractState")
 
 
 class AbstractState(Module):
@@ -38,11 +43,9 @@ class AbstractState(Module):
     model: Any
     """The model that is evaluated."""
     inputs: dict[str, Any]
-    """What `at` was given, with compositions as arrays."""
+    """What `at` was given, with compositions as arrays, and any parameters under their paths."""
     _options: programs.Options = eqx.field(static=True, default=())
-
-    def __init__(self, model: Any, inputs: dict[str, Any], options: programs.Options = ()) -> None:
-        self.model, self.inputs, self._options = model, inputs, options
+    _by_cell: tuple[ByCell, ...] = eqx.field(static=True, default=())
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -54,9 +57,15 @@ class AbstractState(Module):
         batch_shape(self.inputs, self._ranks())
 
     def __getattr__(self, name: str) -> Array:
-        if name.startswith("_"):
+        if name.startswith("_") or name in ("model", "inputs"):
             raise AttributeError(name)
-        raise AttributeError(unknown_name("property", name, self.cell_type.properties))
+        # Python also comes here if a user's function raised an AttributeError, as it will again.
+        if name in properties(self):
+            return self.get(name)[name]
+        raise AttributeError(unknown_name("property", name, properties(self)))
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *properties(self)})
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -73,7 +82,7 @@ class AbstractState(Module):
 
         With no names, the family's main properties for which the model has data.
         """
-        program = self._values(names)
+        program = self._values(names or summary(self))
         values = self._map(program)
         return {name: values[name] for name in program.names}
 
@@ -87,13 +96,16 @@ class AbstractState(Module):
         few scalar properties of many species.
         """
         check_choice("mode", mode, ("forward", "reverse"))
-        values = self._values(names)
+        values = self._values(names or summary(self))
         derivatives = self._map(programs.Jacobian(values, mode == "reverse"))
         return {name: derivatives[name] for name in values.names}
 
-    def check(self) -> Report:
-        """Report the cells whose values are not to be trusted, why, and what to do."""
-        found = self._map(programs.Checks(self.cell_type, self._options))
+    def check(self, *names: str) -> Report:
+        """Report the cells whose values are not to be trusted, why, and what to do.
+
+        With names, it reports only what bears on those properties. With none, on any property.
+        """
+        found = self._map(programs.Checks(self._values(names)))
         return Report(*found, _names=tuple(self.model.names))
 
     def to_dataframe(self, *names: str) -> Any:
@@ -114,7 +126,8 @@ class AbstractState(Module):
         return display.as_html(*self._preview())
 
     def _ranks(self) -> Ranks:
-        return tuple((name, self.cell_type.inputs[name].ndim) for name in sorted(self.inputs))
+        own, declared = {key: len(shape) for key, _, shape in self._by_cell}, self.cell_type.inputs
+        return tuple((n, own[n] if n in own else declared[n].ndim) for n in sorted(self.inputs))
 
     def _map(self, program: AbstractProgram) -> Any:
         return map_cells(program, self.model, self.inputs, self._ranks())
@@ -125,9 +138,9 @@ class AbstractState(Module):
                 raise JaxmixError(
                     f'Name each property on its own, as in get("a", "b"); got {name!r}.'
                 )
-            if name not in self.cell_type.properties:
-                raise JaxmixError(unknown_name("property", name, self.cell_type.properties))
-        return programs.Values(self.cell_type, self._options, names or summary(self))
+            if name not in properties(self):
+                raise JaxmixError(unknown_name("property", name, properties(self)))
+        return programs.Values(self.cell_type, self._options, self._by_cell, names)
 
     def _preview(self) -> tuple[str, list[display.Column], bool]:
         title = type(self).__name__
@@ -142,15 +155,28 @@ class AbstractState(Module):
             name: (value if self.shape else value[None])[head]
             for name, value in broadcast_inputs(self).items()
         }
-        first = type(self)(self.model, shown, self._options)
+        first = eqx.tree_at(lambda state: state.inputs, self, shown)
         with jax.ensure_compile_time_eval():  # the state may be printed while jit traces
             table = columns(first, shown | first.get())
         return f"{title}, shape {self.shape}", table, cells > _CELLS_SHOWN
 
 
+def new_state(
+    kind: type[_State],
+    model: Any,
+    inputs: dict[str, Any],
+    parameters: Mapping[str, Any] | None,
+    options: programs.Options = (),
+) -> _State:
+    """What a model's `at` returns, from its checked inputs and its `parameters=`."""
+    own = {} if parameters is None else as_inputs(model, parameters, kind.cell_type.inputs)
+    inputs = in_one_precision(inputs | {field.key: x for field, x in own.items()})
+    return kind(model, inputs, options, tuple(own))
+
+
 def summary(state: AbstractState) -> tuple[str, ...]:
     """The family's main properties for which the model has data."""
-    names, known = state.cell_type.summary, state.cell_type.properties
+    names, known = state.cell_type.summary, properties(state)
     if "T" not in (*state.inputs, *names):  # it is solved for
         names = ("T", *names)
     if has_data(state, *names):
@@ -170,9 +196,24 @@ def has_data(state: AbstractState, *names: str) -> bool:
     return True
 
 
+def properties(state: AbstractState) -> dict[str, Quantity]:
+    """Every property of the state's model."""
+    return state.cell_type.properties_of(state.model)
+
+
+def inputs(state: AbstractState) -> dict[str, Quantity]:
+    """Every input of the state's family, and the parameters that the state has by cell."""
+    by_cell = state._by_cell  # noqa: SLF001  (its class is in this module)
+    units = parameter_units(state.model) if by_cell else {}
+    return state.cell_type.inputs | {
+        key: Quantity(units.get(str(first)) or units.get(first.path, "?"), entries=shape)
+        for key, (first, *_), shape in by_cell
+    }
+
+
 def quantities(state: AbstractState) -> dict[str, Quantity]:
-    """Every input and property of the state's family."""
-    return state.cell_type.inputs | state.cell_type.properties
+    """Every input and property."""
+    return inputs(state) | properties(state)
 
 
 def broadcast_inputs(state: AbstractState) -> dict[str, np.ndarray]:
@@ -180,7 +221,7 @@ def broadcast_inputs(state: AbstractState) -> dict[str, np.ndarray]:
     cell_type = state.cell_type
     return {
         name: np.broadcast_to(value, state.shape + declared.shape(len(state.model.names)))
-        for name, declared in cell_type.inputs.items()
+        for name, declared in inputs(state).items()
         if (value := state.inputs.get(name)) is not None and name not in cell_type.hints
     }
 

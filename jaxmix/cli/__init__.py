@@ -10,11 +10,11 @@ from collections.abc import Sequence
 
 import jax
 
-from jaxmix._core.errors import JaxmixError, JaxmixWarning
+from jaxmix._core.errors import JaxmixError, JaxmixWarning, spelling_options
 from jaxmix._engine import plan
-from jaxmix.cli.arguments import UsageError, parse
+from jaxmix.cli.arguments import UsageError, as_flag, parse
 from jaxmix.cli.cache import keep_compiled_programs
-from jaxmix.cli.messages import say, warn
+from jaxmix.cli.output import say, warn
 
 __all__ = ["main"]
 
@@ -28,7 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         encoding = None if sys.stdout.isatty() else "utf-8"
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), spelling_options(as_flag):
             warnings.simplefilter("default", JaxmixWarning)
             warnings.showwarning = lambda message, *_: warn(str(message))
             arguments = parse(argv)

@@ -9,10 +9,16 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from jaxmix._core.errors import JaxmixError
-from jaxmix.cli.model_options import add_model_options
-from jaxmix.cli.table_options import add_table_options
+from jaxmix._engine.family import FAMILIES
+from jaxmix.cli.table_options import MANY, add_table_options
+from jaxmix.io.model_file.schema import Holds, keywords
 
-_MANY: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
+_HELP = {
+    "permeability_rule": "a name, and any parameters: carman_kozeny,length_scale=5e-5",
+    "conductivity_basis": "matrix, or pores for foams and wet rock",
+    "eos": "a gas's equation of state, such as ideal, srk or peng-robinson",
+    "transport_model": "a gas's: fits or kinetic-theory",
+}
 _MODEL = (
     "a bundled material (pmma, pine); a jaxmix, MaCFP, FDS, Gpyro, Cantera or CHEMKIN file; or "
     "compounds by name, as liquid:water+ethanol or gas:nitrogen+oxygen"
@@ -45,6 +51,74 @@ _CONVERT_EXAMPLES = """examples:
   jaxmix convert deck.fds wall.yaml --surface WALL
   jaxmix convert fitted.yaml new.fds --template deck.fds --range 20C:800C
 """
+
+
+def flag(keyword: str) -> str:
+    """The option that stands for a keyword."""
+    return f"--{keyword.replace('_', '-')}"
+
+
+def as_flag(keyword: str, value: str) -> str:
+    """A keyword and its value in Python, as they are typed here."""
+    keyword = {"groups": "group"}.get(keyword, keyword)
+    if value in ("", "...", "[...]", "True", "False"):
+        return flag(f"no_{keyword}" if value == "False" else keyword)
+    return flag(keyword) + " " + value.strip("'\"")
+
+
+def rule_keywords() -> dict[str, tuple[str, ...]]:
+    """The keywords of any family's model that take a rule."""
+    return _keywords_that_hold(Holds.RULE)
+
+
+def word_keywords() -> dict[str, tuple[str, ...]]:
+    """Those that take a word, with the words if there is a list of them."""
+    return _keywords_that_hold(Holds.TEXT)
+
+
+def _keywords_that_hold(holds: Holds) -> dict[str, tuple[str, ...]]:
+    return {
+        key: keyword.choices
+        for family in FAMILIES.values()
+        for key, keyword in keywords(family.model).items()
+        if keyword.holds is holds and not keyword.required
+    }
+
+
+def add_model_options(parser: argparse.ArgumentParser) -> None:
+    """Add them to a command."""
+    add = parser.add_argument_group("any model").add_argument
+    add(
+        "--replace",
+        metavar="PATH=VALUE",
+        nargs="+",
+        action="extend",
+        default=[],
+        help="change parameters; values are in SI",
+    )
+    for key in rule_keywords():
+        add(flag(key), metavar="RULE", help=_HELP.get(key))
+    for key, choices in word_keywords().items():
+        add(flag(key), metavar="NAME", help=_HELP.get(key, " or ".join(choices)))
+    add = parser.add_argument_group("materials").add_argument
+    add("--pore-diameter", metavar="VALUE", help="for the Knudsen effect in the pores, as 50nm")
+    add("--along", choices=("x", "y", "z"), help="take a directional material along one axis")
+    add("--surface", metavar="ID", help="of an FDS deck, keep the materials of this surface")
+    add("--materials", metavar="ID", nargs="+", help="of an FDS or Gpyro deck, keep only these")
+    add = parser.add_argument_group("MaCFP materials").add_argument
+    add("--direction", help="parallel or perpendicular to the grain")
+    add("--heat-flux", metavar="VALUE", help="for the emissivity, as 50kW/m2")
+    add = parser.add_argument_group("gases").add_argument
+    add("--thermo", metavar="FILE", help="CHEMKIN thermodynamic data")
+    add("--transport", metavar="FILE", help="CHEMKIN transport data")
+    add("--phase", metavar="NAME", help="the phase in a Cantera file")
+    add("--species", metavar="NAME", nargs="+", help="keep only these")
+    add("--extrapolation", metavar="NAME", help="hold or polynomial, outside the NASA fits' range")
+    add(
+        "--dense-transport",
+        action=argparse.BooleanOptionalAction,
+        help="add a dense fluid's viscosity and conductivity, with a cubic equation",
+    )
 
 
 class UsageError(JaxmixError):
@@ -124,7 +198,7 @@ def _new_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", nargs="?", help=file)
     add = parser.add_argument_group("material").add_argument
     add("-o", "--output", metavar="FILE", help="write here; FILE then only names the material")
-    add("--components", metavar="NAME", **_MANY, help="by default one, named after the file")
+    add("--components", metavar="NAME", **MANY, help="by default one, named after the file")
     add("--density", metavar="FORM", help="the bulk density, in kg/m^3")
     add("--heat-capacity", metavar="FORM", default="linear", help="in J/kg/K; by default linear")
     add("--conductivity", metavar="FORM", default="linear", help="in W/m/K; by default linear")
@@ -139,7 +213,7 @@ def _eval_options(parser: argparse.ArgumentParser) -> None:
         "-p",
         "--properties",
         metavar="NAME",
-        **_MANY,
+        **MANY,
         help="which to write, or all; by default the main ones",
     )
     add(
@@ -155,7 +229,7 @@ def _eval_options(parser: argparse.ArgumentParser) -> None:
     _plot_options(add)
     add = _cell_options(parser)
     add("--temperatures", metavar="START:STOP:STEP", help="evaluate each cell over this range")
-    add("--keep", metavar="COLUMN", **_MANY, help="copy these columns to the output")
+    add("--keep", metavar="COLUMN", **MANY, help="copy these columns to the output")
     add_model_options(parser)
 
 
@@ -163,7 +237,7 @@ def _fit_options(parser: argparse.ArgumentParser) -> None:
     data = "one or more tables of states and measured properties"
     parser.add_argument("tables", metavar="DATA", nargs="+", help=data)
     add = parser.add_argument_group("fit").add_argument
-    add("--free", metavar="PATH[=LOW:HIGH]", **_MANY, help="parameters to fit; * is a wildcard")
+    add("--free", metavar="PATH[=LOW:HIGH]", **MANY, help="parameters to fit; * is a wildcard")
     add(
         "--tie",
         metavar="PATH",
@@ -172,8 +246,8 @@ def _fit_options(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="fit one value for all of these",
     )
-    add("--prior", metavar="PATH=MEAN:SIGMA", **_MANY, help="Gaussian priors")
-    add("--sigma", metavar="[NAME=]VALUE", **_MANY, help="standard deviations, as 0.002 or 2%%")
+    add("--prior", metavar="PATH=MEAN:SIGMA", **MANY, help="Gaussian priors")
+    add("--sigma", metavar="[NAME=]VALUE", **MANY, help="standard deviations, as 0.002 or 2%%")
     add(
         "--group",
         metavar="COLUMN",
@@ -184,7 +258,7 @@ def _fit_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--inputs",
         metavar="NAME",
-        **_MANY,
+        **MANY,
         help="which of T, p, density, ... were set, not measured",
     )
     add("--loss", default="squares", help="squares, or huber, soft_l1 or cauchy against outliers")
@@ -217,11 +291,11 @@ def _plot_options(add: Any) -> None:
 
 def _cell_options(parser: argparse.ArgumentParser) -> Any:
     add = parser.add_argument_group("cells").add_argument
-    add("--set", metavar="NAME=VALUE", **_MANY, help="inputs common to all cells, as p=1bar")
+    add("--set", metavar="NAME=VALUE", **MANY, help="inputs common to all cells, as p=1bar")
     add("--fractions", choices=("mass", "mole"), help="what columns named by compound alone hold")
     add("--root", choices=("stable", "vapor", "liquid"), help="which root of a cubic equation")
-    add("--column", metavar="NAME=HEADING", **_MANY, help="what a column holds, as conductivity=k")
-    add("--ignore", metavar="COLUMN", **_MANY, help="columns to leave out")
+    add("--column", metavar="NAME=HEADING", **MANY, help="what a column holds, as conductivity=k")
+    add("--ignore", metavar="COLUMN", **MANY, help="columns to leave out")
     add("--ignore-unknown", action="store_true", help="leave out every column that is not known")
     add_table_options(parser)
     return add

@@ -1,24 +1,30 @@
-"""The inputs of a model's cells, from columns, --set and --temperatures."""
+"""A model's cells from columns and options, a block at a time, and the tally of their checks."""
 
 import argparse
+import dataclasses
 import inspect
 import re
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import jax
 import numpy as np
 
-from jaxmix._core.errors import JaxmixError, listing
+from jaxmix._core import display
+from jaxmix._core.errors import JaxmixError, counted, listing
 from jaxmix._engine.cell import Quantity
-from jaxmix.cli.fields import COMPOSITION, Field, Vocabulary
-from jaxmix.cli.messages import warn
-from jaxmix.cli.models import cell_type
-from jaxmix.cli.pure import filled, fills_its_cells
-from jaxmix.cli.values import number, pair
+from jaxmix._engine.family import family_of
+from jaxmix._engine.problems import Reason
+from jaxmix._engine.report import Report, occurring
+from jaxmix.cli.output import say, warn
+from jaxmix.cli.sources import COMPOSITION, Field, Vocabulary
+from jaxmix.cli.values import Temperatures, number, pair
 from jaxmix.io.tables.columns import Column
+from jaxmix.io.tables.stream import TableStream
+from jaxmix.io.tables.table import Table
 from jaxmix.laws import AbstractLaw
-from jaxmix.liquid import LiquidMixture
+from jaxmix.laws.base import known_range
 
 _BASES = {"mass": "Y", "mole": "X"}
 _UNITS_OF_BASES = {
@@ -29,6 +35,8 @@ _UNITS_OF_BASES = {
 _SUM_TOLERANCE = 1e-3
 _FREEZING, _COLD = 273.15, 200.0  # K
 _LIQUID_SHARE = 0.4
+_PLACES_LISTED = 5
+_REASONS_LISTED = 12
 
 
 class Cells:
@@ -36,7 +44,8 @@ class Cells:
 
     Attributes:
         sources: For each field, its column or its one value. A range of temperatures is None.
-        composition: The input that the components' amounts make up, such as xi or Y.
+        composition: The input that the components' amounts make up, such as xi or Y. It is
+            empty for a family that has none.
         is_filled: Whether no composition is given, and a material's one component fills each cell.
     """
 
@@ -48,7 +57,7 @@ class Cells:
         columns: Sequence[tuple[Field, Column]],
     ) -> None:
         self._model = model
-        self._declared: dict[str, Quantity] = cell_type(model).inputs
+        self._declared: dict[str, Quantity] = vocabulary.inputs
         self._warned = False
         settings = [pair(text, "--set", "NAME=VALUE") for text in arguments.set]
         given: list[tuple[Field, Any]] = [
@@ -77,7 +86,9 @@ class Cells:
                 number(source, f"--set {name}", unit) if isinstance(source, str) else source
             )
         named = {field.quantity for field in self.sources}
-        self.is_filled = self.composition not in named and "T" in named and fills_its_cells(model)
+        self.is_filled = (
+            self.composition not in named and "T" in named and bool(family_of(model).filling(model))
+        )
         self._check_complete()
         T = self.sources.get(Field("T"))
         self._unitless_T = T if isinstance(T, Column) and T.heading.unit is None else None
@@ -102,6 +113,8 @@ class Cells:
                     field.quantity, np.tile(np.eye(axes[0]), (count, 1, 1))
                 )
                 matrices[:, *field.entry] = column
+        if not self.composition:
+            return inputs
         if self.is_filled:
             return inputs | {self.composition: np.asarray(filled(self._model, inputs["T"]))}
         amounts = np.zeros((count, len(self._model.names)))
@@ -116,7 +129,7 @@ class Cells:
         """Inputs of the right form, for finding out what a state can give."""
         names = [*(field.quantity for field in self.sources), self.composition]
         count = len(self._model.names)
-        return {name: np.ones((1, *self._declared[name].shape(count))) for name in names}
+        return {name: np.ones((1, *self._declared[name].shape(count))) for name in names if name}
 
     def _check_kelvin(self, name: str, T: np.ndarray) -> None:
         lowest = np.fmin.reduce(T, initial=np.inf)
@@ -141,6 +154,10 @@ class Cells:
         """The one composition that the names, the units and --fractions all point to."""
         choices = [name for name, declared in self._declared.items() if declared.rank == 1]
         parts = [(f, source) for f, source in given if f.quantity in (COMPOSITION, *choices)]
+        if not choices:
+            if parts or fractions:
+                raise JaxmixError("This model has no composition. Leave it out.")
+            return COMPOSITION
         stated = {field.quantity for field, _ in parts} - {COMPOSITION}
         stated |= {_BASES[fractions]} if fractions else set()
         if len(choices) == 1 and fractions:
@@ -162,9 +179,10 @@ class Cells:
         return stated.pop() if stated else choices[0]
 
     def _check_complete(self) -> None:
-        names, unit = self._model.names, self._declared[self.composition].unit
+        names, unit = self._model.names, self._declared.get(self.composition, Quantity("-")).unit
         given = {field.quantity for field in self.sources}
-        scalars = [name for name, declared in self._declared.items() if declared.ndim == 0]
+        own = family_of(self._model).cell.inputs
+        scalars = [name for name, declared in own.items() if declared.ndim == 0]
         parameters = inspect.signature(self._model.at).parameters
         lacking = [
             n
@@ -185,14 +203,21 @@ class Cells:
             )
 
 
+def filled(model: Any, T: Any) -> Any:
+    """The composition of a model that needs none, at each temperature."""
+    filling = family_of(model).filling(model)
+    assert filling is not None
+    return filling(T)
+
+
 def _coldest_believable(model: Any) -> float:
     """Below this, a temperature is more likely in °C. Cryogens and their laws reach lower."""
     leaves = jax.tree_util.tree_leaves_with_path(model)
     critical = [np.max(leaf) for path, leaf in leaves if str(path[-1]) == ".T_c"]
     laws = jax.tree.leaves(model, is_leaf=lambda node: isinstance(node, AbstractLaw))
-    ranges = [law.valid_range for law in laws if isinstance(law, AbstractLaw)]
+    ranges = [known_range(law) for law in laws if isinstance(law, AbstractLaw)]
     starts = [float(np.max(own[0])) for own in ranges if own is not None]
-    if isinstance(model, LiquidMixture):  # few freeze below this share of T_c
+    if family_of(model).freezes:  # few freeze below this share of T_c
         starts = starts or [_LIQUID_SHARE * float(T_c) for T_c in critical]
         return min(_FREEZING, max(starts, default=_COLD))
     limits = [_LIQUID_SHARE * float(max(critical, default=0)), max(starts, default=0)]
@@ -203,3 +228,90 @@ def _origin(source: object) -> str:
     if isinstance(source, Column):
         return f"the column {source.name!r}"
     return "--temperatures" if source is None else "--set"
+
+
+@dataclasses.dataclass
+class Block:
+    """Some cells. They come from `rows` of a table, from a range of `temperatures`, or both."""
+
+    values: dict[Field, np.ndarray]
+    kept: list[display.Column]
+    rows: np.ndarray | None
+    temperatures: np.ndarray | None = None
+    progress: float = 1.0
+
+    def __len__(self) -> int:
+        return len(next(iter(self.values.values())))
+
+    def place(self, index: int) -> str:
+        """How a user finds a cell."""
+        row = [] if self.rows is None else [f"row {self.rows[index]}"]
+        T = [] if self.temperatures is None else [f"{self.temperatures[index]:.8g} K"]
+        return " at ".join(row + T)
+
+
+def blocks(
+    cells: Cells,
+    stream: TableStream | None,
+    keep: Sequence[str],
+    grid: Temperatures | None,
+    size: int,
+) -> Iterator[Block]:
+    """Every row at every temperature, in blocks of which the first is the largest."""
+    repeats = 1 if grid is None else grid.size
+    names = [stream.column(name).name for name in keep] if stream else []
+    before = 0.0
+    for table in stream.blocks(size) if stream else [Table({}, {}, np.zeros(1, int), {})]:
+        values = cells.values(table, len(table.rows))
+        total = len(table.rows) * repeats
+        after = stream.fraction_read() if stream else 1.0
+        for start in range(0, total, size):
+            stop = min(start + size, total)
+            rows, steps = np.divmod(np.arange(start, stop), repeats)
+            T = None if grid is None else grid.at(steps)
+            yield Block(
+                {field: column[rows] for field, column in values.items()}
+                | ({} if T is None else {Field("T"): T}),
+                [
+                    display.Column(name, table.units[name] or "", table[name][rows])
+                    for name in names
+                ],
+                table.rows[rows] if stream else None,
+                T,
+                before + (after - before) * stop / total,
+            )
+        before = after
+
+
+class Tally:
+    """How many cells fail `check` or have a caution for each reason, and the first few of them."""
+
+    def __init__(self) -> None:
+        self.cells = 0
+        self._failed = 0
+        self._counts: dict[str, Counter[Reason]] = {"warning": Counter(), "caution": Counter()}
+        self._places: dict[Reason, list[str]] = defaultdict(list)
+
+    def add(self, block: Block, report: Report) -> None:
+        """Count a block. Any cells in `report` beyond its length are padding."""
+        self.cells += len(block)
+        self._failed += int(np.asarray(report.failed)[: len(block)].sum())
+        for kind, counts in self._counts.items():
+            for reason, mask in occurring(report, cautions=kind == "caution").items():
+                found = np.flatnonzero(mask[: len(block)])
+                counts[reason] += len(found)
+                places = self._places[reason]
+                places += map(block.place, found[: _PLACES_LISTED - len(places)].tolist())
+
+    def warn(self) -> None:
+        """Say what was found, if anything."""
+        if self._failed:
+            warn(f"{self._failed:,} of {counted(self.cells, 'cell')} failed the check:")
+        for kind, counts in self._counts.items():
+            for reason, count in counts.most_common(_REASONS_LISTED):
+                places = self._places[reason]
+                more = f" and {count - len(places):,} more" if count > len(places) else ""
+                where = f" ({listing(places)}{more})" if any(places) else ""
+                say(kind, f"{reason.cause}{where}. {reason.remedy}")
+            if len(counts) > _REASONS_LISTED:
+                say(kind, f"and {counted(len(counts) - _REASONS_LISTED, 'more reason')}")

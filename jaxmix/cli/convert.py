@@ -23,14 +23,14 @@ def run(arguments: argparse.Namespace) -> int:
     output.check_destinations(
         argparse.Namespace(**({"table": None, "plot": None} | vars(arguments)))
     )
-    span = None if arguments.range is None else _range(arguments.range)
+    span = None if arguments.range is None else temperature_range(arguments.range)
     model = models.load(arguments)
     save(model, arguments.output, template=arguments.template, temperature_range=span)
     print(f"Saved {arguments.output}.")
     return 0
 
 
-def _range(text: str) -> tuple[float, float]:
+def temperature_range(text: str) -> tuple[float, float]:
     if text.count(":") != 1:
         raise JaxmixError(f"--range takes LOW:HIGH, as 300:1000 or 20C:800C; got {text!r}.")
     low, high = text.split(":")

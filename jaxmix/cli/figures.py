@@ -14,7 +14,7 @@ import numpy as np
 from jaxmix import plot
 from jaxmix._core.display import Column
 from jaxmix._core.errors import JaxmixError, check_choice, require
-from jaxmix.cli.messages import warn
+from jaxmix.cli.output import warn
 from jaxmix.fitting import FitResult
 from jaxmix.io.atomic import replacing
 from jaxmix.io.tables.table import find_column

@@ -1,39 +1,117 @@
-"""`jaxmix fit`: a model's parameters from tables of states and measured properties."""
+"""`jaxmix fit`: a model's parameters, and its laws' ranges, from tables of measurements."""
 
 import argparse
 import os
-import re
 import sys
 import tempfile
 import warnings
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any
 
+import equinox as eqx
+import jax
 import jax.numpy as jnp
 import numpy as np
 
 from jaxmix._core.display import Column
 from jaxmix._core.errors import JaxmixError
-from jaxmix._core.paths import resolve
-from jaxmix.cli import convert, figures, measurements, models, output, ranges
-from jaxmix.cli.blocks import Tally
+from jaxmix._core.paths import leaf_paths, resolve
+from jaxmix.cli import convert, figures, measurements, models, output
+from jaxmix.cli.cells import Tally, filled
 from jaxmix.cli.measurements import Measurements
-from jaxmix.cli.messages import printable, warn
-from jaxmix.cli.pure import filled
+from jaxmix.cli.output import printable, warn
 from jaxmix.cli.values import number, pair
 from jaxmix.fitting import FitResult, fit
 from jaxmix.io.models import save
+from jaxmix.laws import AbstractLaw, Orthotropic, Piecewise
+from jaxmix.laws.base import Range
 
+_NUDGE, _FELT = 1e-3, 1e-10  # relative changes: of a law's parameters, and of a prediction
 _NOT_CONVERGED = 3
-_FLAGS = {
-    r"\bgroups=": "--group",
-    r"""\bcorrelation=["']ar1["']""": "--correlation ar1",
-    r"\bmax_steps\b": "--max-steps",
-    r"\bstarts=": "--starts=",
-    r"(--[a-z-]+)=(?!\w)": r"\1",
-    r"""\bloss=["'](\w+)["']""": r"--loss \1",
-    r"\binterval\(": "Python's interval(",
-}
+
+
+class FittedLaws:
+    """The laws of a model that hold any of the fitted `paths`. A gas's are stacked, and stay."""
+
+    def __init__(self, model: Any, paths: Collection[str]) -> None:
+        self._nodes, self._structure = jax.tree.flatten(model, _is_one_property)
+        path_tree = jax.tree.structure(model).unflatten(leaf_paths(model))
+        self._fitted = {}
+        for index, own in enumerate(self._structure.flatten_up_to(path_tree)):
+            marks = jax.tree.map(lambda path: path in paths, own)
+            if isinstance(own, AbstractLaw) and _any(marks):
+                self._fitted[index] = _shared_start(jax.tree.leaves(own)), marks
+
+    def without_ranges(self) -> Any:
+        """The model, less the ranges that those laws had before the fit."""
+        return self._with(
+            {i: _ranged(self._nodes[i], marks, None) for i, (_, marks) in self._fitted.items()}
+        )
+
+    def with_ranges(
+        self, predict: Callable[[Any], Mapping[str, Any]], T: Mapping[str, np.ndarray]
+    ) -> tuple[Any, list[str]]:
+        """The model with each fitted law's range, and a sentence on each."""
+        before, changed, notes = jax.device_get(predict(self._with({}))), {}, []
+        for index, (name, marks) in self._fitted.items():
+            law = self._nodes[index]
+            after = jax.device_get(predict(self._with({index: jax.tree.map(_nudged, law)})))
+            felt = np.concatenate(
+                [T[key][~np.isclose(after[key], before[key], _FELT, 0)] for key in before]
+            )
+            if len(set(felt)) > 1:
+                low, high = float(felt.min()), float(felt.max())
+                changed[index] = _ranged(law, marks, (low, high))
+                notes.append(f"The valid_range of {name} is {low:.6g} to {high:.6g} K.")
+            elif len(felt):
+                notes.append(f"{name} was measured only at {felt[0]:.6g} K, so it gains no range.")
+        return self._with(changed), notes
+
+    def _with(self, changed: Mapping[int, AbstractLaw]) -> Any:
+        return self._structure.unflatten(changed.get(i, node) for i, node in enumerate(self._nodes))
+
+
+def _is_one_property(node: Any) -> bool:
+    return isinstance(node, AbstractLaw) and not isinstance(node, Orthotropic)
+
+
+def _any(marks: Any) -> bool:
+    return any(jax.tree.leaves(marks))
+
+
+def _nudged(leaf: Any) -> Any:
+    return leaf * (1 + _NUDGE) if eqx.is_inexact_array(leaf) else leaf
+
+
+def _shared_start(paths: list[str]) -> str:
+    """The path of a law, from those of its parameters."""
+    words = zip(*(path.split(".")[:-1] for path in paths), strict=False)
+    shared = []
+    for alike in words:
+        if len(set(alike)) > 1:
+            break
+        shared.append(alike[0])
+    return ".".join(shared).removesuffix(".terms")
+
+
+def _ranged(law: AbstractLaw, marks: Any, span: Range | None) -> AbstractLaw:
+    """A copy with this range in place of any in its fitted parts. Unfitted pieces keep theirs."""
+    if not _any(marks):
+        return law
+    by_piece = isinstance(law, Piecewise) and len(set(map(_any, marks.laws))) > 1
+
+    def inner(node: Any, own: Any) -> Any:
+        is_law = isinstance(node, AbstractLaw)
+        return _ranged(node, own, span if by_piece else None) if is_law else node
+
+    copy = jax.tree.map(
+        inner, law, marks, is_leaf=lambda node: node is not law and isinstance(node, AbstractLaw)
+    )
+    if not by_piece:
+        object.__setattr__(copy, "valid_range", span)
+        object.__setattr__(copy, "data_range", None)
+    return copy
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -59,25 +137,22 @@ def run(arguments: argparse.Namespace) -> int:
         return {name: values[f.quantity][data.rows[name], *f.entry] for name, f in fields.items()}
 
     _check_start(predict(model, data.inputs), data)
-    try:
-        result = fit(
-            model,
-            predict,
-            data.observed,
-            args=(data.inputs,),
-            free=free,
-            sigma=data.sigma or None,
-            priors=priors or None,
-            groups=data.groups or None,
-            correlation=arguments.correlation,
-            loss=arguments.loss,
-            starts=arguments.starts,
-            max_steps=arguments.max_steps,
-        )
-    except JaxmixError as error:
-        raise JaxmixError(_with_flags(str(error))) from None
+    result = fit(
+        model,
+        predict,
+        data.observed,
+        args=(data.inputs,),
+        free=free,
+        sigma=data.sigma or None,
+        priors=priors or None,
+        groups=data.groups or None,
+        correlation=arguments.correlation,
+        loss=arguments.loss,
+        starts=arguments.starts,
+        max_steps=arguments.max_steps,
+    )
     _report(result)
-    fitted = ranges.FittedLaws(
+    fitted = FittedLaws(
         result.model, {target.path for name in result.names for target in resolve(model, name)}
     )
     last = state(fitted.without_ranges(), data.inputs)
@@ -98,7 +173,7 @@ def run(arguments: argparse.Namespace) -> int:
         files = {name: data.block.files[rows] for name, rows in data.rows.items()}
         figures.draw_fit(result, abscissas, data.groups or files, arguments)
     if not result.converged:
-        warn(f"The fit did not converge: {_with_flags(result.reason)}.")
+        warn(f"The fit did not converge: {result.reason}.")
     return 0 if result.converged else _NOT_CONVERGED
 
 
@@ -118,7 +193,7 @@ def _check_destinations(arguments: argparse.Namespace) -> None:
 
 
 def _save(model: Any, path: str | Path, arguments: argparse.Namespace) -> None:
-    span = None if arguments.range is None else convert._range(arguments.range)
+    span = None if arguments.range is None else convert.temperature_range(arguments.range)
     save(model, path, template=arguments.template, temperature_range=span)
 
 
@@ -130,22 +205,14 @@ def _rehearse_saving(model: Any, arguments: argparse.Namespace) -> None:
             try:
                 _save(model, trial, arguments)
             except JaxmixError as error:
-                message = str(error).replace(str(trial), arguments.output)
-                raise JaxmixError(message.replace("template=", "--template ")) from None
+                raise JaxmixError(str(error).replace(str(trial), arguments.output)) from None
 
 
 def _report(result: FitResult) -> None:
-    print(*map(printable, _with_flags(result.summary()).splitlines()), sep="\n", flush=True)
+    print(*map(printable, result.summary().splitlines()), sep="\n", flush=True)
     if not sys.stdout.isatty():  # where the summary, and so its warnings, may go unread
         for text in result.warnings:
-            warn(_with_flags(text))
-
-
-def _with_flags(text: str) -> str:
-    """Advice that was written for Python, in the words of the command line."""
-    for keyword, flag in _FLAGS.items():
-        text = re.sub(keyword, flag, text)
-    return text
+            warn(text)
 
 
 def _free(arguments: argparse.Namespace) -> dict[Any, Any]:

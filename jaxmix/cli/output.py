@@ -1,4 +1,4 @@
-"""Where results go: never onto an input, and to a file only once they are complete."""
+"""Where results and messages go: never onto an input, and to a file only once complete."""
 
 import argparse
 import contextlib
@@ -13,12 +13,31 @@ from typing import TextIO
 
 from jaxmix._core import display
 from jaxmix._core.errors import JaxmixError
-from jaxmix.cli.sources import table_path
 from jaxmix.io.atomic import replacing
 from jaxmix.io.tables.writer import aligned_lines, csv_header, csv_rows
 
 _DIGITS_ON_SCREEN = 6
 _EXACT_DIGITS = 17
+
+
+def printable(text: str) -> str:
+    """The text, in which what came from a file cannot send the terminal control codes."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def say(kind: str, message: str) -> None:
+    """Print one line."""
+    print(f"jaxmix: {kind}: {printable(' '.join(message.split()))}", file=sys.stderr)
+
+
+def warn(message: str) -> None:
+    """Print a warning."""
+    say("warning", message)
+
+
+def table_path(arguments: argparse.Namespace) -> str | None:
+    """The file that the table is read from."""
+    return "/dev/stdin" if arguments.table == "-" else arguments.table
 
 
 def check_destinations(arguments: argparse.Namespace) -> None:

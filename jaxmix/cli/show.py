@@ -9,9 +9,10 @@ import numpy as np
 from jaxmix._core.display import aligned
 from jaxmix._core.paths import parameters
 from jaxmix._engine.cell import Quantity
+from jaxmix._engine.family import family_of
 from jaxmix._engine.parameter_units import parameter_units
 from jaxmix.cli import models
-from jaxmix.cli.messages import printable
+from jaxmix.cli.output import printable
 from jaxmix.io.models import surfaces
 
 _MOST_VALUES = 6
@@ -20,7 +21,6 @@ _MOST_VALUES = 6
 def run(arguments: argparse.Namespace) -> int:
     """Print the components, the inputs, the properties and the parameters."""
     model = models.load(arguments)
-    declared = models.cell_type(model)
     names = (name if name.isprintable() else repr(name) for name in model.names)
     print(f"{type(model).__name__} of {len(model.names)}:")
     print(textwrap.indent(textwrap.fill(", ".join(names), 96, break_on_hyphens=False), "  "))
@@ -39,8 +39,8 @@ def run(arguments: argparse.Namespace) -> int:
     ]
     if layers:
         _section("Surfaces, with each layer's initial xi in kg/m^3", layers)
-    _section("Inputs", _quantities(declared.inputs))
-    _section("Properties", _quantities(declared.properties))
+    _section("Inputs", _quantities(family_of(model).cell.inputs))
+    _section("Properties", _quantities(models.properties(model)))
     units = parameter_units(model)
     rows = [
         [path, _value(np.asarray(x)), units.get(path, "")] for path, x in parameters(model).items()

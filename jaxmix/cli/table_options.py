@@ -7,18 +7,18 @@ from jaxmix._core.errors import JaxmixError
 
 # Those that make no sense without a table.
 LAYOUT_OPTIONS = ("sheet", "header", "names", "units", "rows", "encoding")
-_MANY: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
+MANY: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
 
 
 def add_table_options(parser: argparse.ArgumentParser) -> None:
     """Add them to a command."""
     add = parser.add_argument_group("reading a table (rows count from 1)").add_argument
-    add("--missing", metavar="TEXT", **_MANY, help="more spellings of a missing value, as n/a")
+    add("--missing", metavar="TEXT", **MANY, help="more spellings of a missing value, as n/a")
     add("--decimal", choices=(".", ","), metavar="MARK", help=". or , if 1,234 is ambiguous")
     add("--sheet", metavar="NAME", help="the sheet of an .xlsx workbook")
     add("--header", metavar="ROW[,ROW]", help="the row or rows of names; 0 if there is none")
-    add("--names", metavar="NAME", **_MANY, help="a name for each column")
-    add("--units", metavar="[NAME=]UNIT", **_MANY, help="as T=C; or one for each column; or a row")
+    add("--names", metavar="NAME", **MANY, help="a name for each column")
+    add("--units", metavar="[NAME=]UNIT", **MANY, help="as T=C; or one for each column; or a row")
     add("--rows", metavar="FIRST:LAST", help="the rows of data, as 5:20, 5: or 5:20,31:40")
     add("--encoding", metavar="NAME", help="the file's code page, as gbk, shift_jis or cp1251")
 

@@ -91,7 +91,7 @@ class Blend:
         self._fluid = fluid
         at_critical = GAS_CONSTANT * jnp.sqrt(fluid.form.omega_a / fluid.p_c)
         self._weights = each(jnp.multiply, n, split(at_critical))
-        self._quadratic: tuple[Array, list[Array]] | None = None
+        self.quadratic: tuple[Array, list[Array]] | None = None
         self.gas_constant = GAS_CONSTANT * sum_of(n)
         self.covolume, self.shift = dot(n, fluid.covolume), dot(n, fluid.volume_shift)
 
@@ -107,8 +107,8 @@ class Blend:
 
     def _attraction(self, T: Array) -> Array:
         """a n²."""
-        if self._quadratic:
-            return horner(self._quadratic[1], jnp.sqrt(T) - self._quadratic[0])
+        if self.quadratic:
+            return horner(self.quadratic[1], jnp.sqrt(T) - self.quadratic[0])
         w = self._roots(T)
         return dot(w, self._paired(w))
 
@@ -133,7 +133,7 @@ class Blend:
             return [w * w, 2 * w * dw, dw * dw]
 
         near = copy.copy(self)
-        near._quadratic = root, lax.cond(jnp.any(self._fluid.kij != 0), with_pairs, without)
+        near.quadratic = root, lax.cond(jnp.any(self._fluid.kij != 0), with_pairs, without)
         return near
 
     def _reduced(self, V: Array, cohesion: Array) -> Array:

@@ -10,10 +10,10 @@ from jaxtyping import Array
 
 from jaxmix._engine.jaxprs import stage
 from jaxmix._engine.predictions import in_either_mode
+from jaxmix.fitting.covariance import remaining_gain
+from jaxmix.fitting.marquardt import Status
 from jaxmix.fitting.predictor import Mode
 from jaxmix.fitting.problem import Point, Problem
-from jaxmix.fitting.status import Status
-from jaxmix.fitting.uncertainty import remaining_gain
 
 _WINDOW = 100  # steps over which the misfit must be level before convergence is tested
 

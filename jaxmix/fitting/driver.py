@@ -7,20 +7,25 @@ from typing import Any, Literal
 import jax
 import numpy as np
 
-from jaxmix._core.errors import JaxmixError, check_choice, suggests_keywords
+from jaxmix._core.errors import JaxmixError, check_choice, option, suggests_keywords
 from jaxmix._core.leaves import as_numbers, is_traced
 from jaxmix._engine.predictions import in_either_mode
-from jaxmix.fitting import blind, noise
-from jaxmix.fitting.conclusion import conclude
+from jaxmix.fitting import noise
 from jaxmix.fitting.descent import Descent
-from jaxmix.fitting.losses import LOSSES
 from jaxmix.fitting.marquardt import Marquardt
 from jaxmix.fitting.observations import Given
 from jaxmix.fitting.predictor import Binding, Mode
-from jaxmix.fitting.problem import Point, Problem
+from jaxmix.fitting.problem import LOSSES, Point, Problem
 from jaxmix.fitting.result import FitBatch, FitResult
-from jaxmix.fitting.search import search, with_correlation
-from jaxmix.fitting.starts import check_start, spread_starts
+from jaxmix.fitting.search import (
+    check_start,
+    rescale_tiny_starts,
+    scale_by_effect,
+    search,
+    spread_starts,
+    with_correlation,
+)
+from jaxmix.fitting.solution import conclude
 from jaxmix.fitting.unknowns import Free, Unknowns
 
 _MOST_WITH_ERRORS = 500  # unknowns, beyond which an optax fit forms no Jacobian
@@ -126,11 +131,11 @@ def fit(
     else:
         problem, start = in_either_mode(begin, "forward", "reverse")
     check_start(problem, start)
-    start = blind.awaken(problem, start, at_start=True) or start
+    start = rescale_tiny_starts(problem, start, at_start=True) or start
     if optimizer is None:
         solver = Marquardt(problem, tolerance or Marquardt.default_tolerance)
     else:
-        start = blind.scale_by_effect(problem, start)
+        start = scale_by_effect(problem, start)
         solver = Descent(problem, tolerance or Descent.default_tolerance, optimizer)
     steps = solver.default_steps if max_steps is None else max_steps
     outcome = search(problem, solver, start, steps, progress)
@@ -150,8 +155,9 @@ def _check_noise(correlation: Any, covariance: Any, loss: str) -> None:
             raise JaxmixError("covariance holds the correlations already. Leave correlation out.")
     if loss != "squares" and (correlation is not None or covariance is not None):
         raise JaxmixError(
-            f"loss={loss!r} judges each measurement alone, so it cannot go with correlated noise. "
-            'Make the outliers NaN and use loss="squares", or use groups=.'
+            f"{option('loss', repr(loss))} judges each measurement alone, so it cannot go with "
+            f"correlated noise. Make the outliers NaN and use {option('loss', repr('squares'))}, "
+            f"or use {option('groups')}."
         )
 
 

@@ -1,28 +1,73 @@
 """The default solver: Levenberg-Marquardt within bounds, in NumPy on tiny matrices."""
 
+import enum
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from jaxmix._core.errors import option
 from jaxmix.fitting.problem import Point, Problem, triangle
-from jaxmix.fitting.status import Status
 
-_FIRST_REACH, _LARGEST_REACH = 1e3, 1e40  # 1 / damping, for columns of unit length
-_GROW, _SHRINK = 4.0, 0.2  # the reach, after a good step and a bad one
+_FIRST_INVERSE_DAMPING, _LARGEST_INVERSE_DAMPING = (
+    1e3,
+    1e40,
+)  # 1 / damping, for columns of unit length
+_GROW, _SHRINK = 4.0, 0.2  # the inverse damping, after a good step and a bad one
 _GOOD, _ENOUGH = 0.75, 0.1  # of the gain that a step promised
 _SLOW = 10  # steps, after which a fit is taken to be in a long valley
 _PATIENCE = 6  # rejections in a row, after which a gain of 1 % of a standard error is given up
 _TOWARDS_BOUND = 0.9  # how far a first step goes, since a model is often degenerate on a bound
 
 
-class _Manner(NamedTuple):
+class Status(enum.IntEnum):
+    """The state of one run."""
+
+    RUNNING = 0
+    MINIMUM = enum.auto()
+    ROUNDING = enum.auto()
+    FLAT = enum.auto()
+    LEVEL = enum.auto()
+    STALLED = enum.auto()
+    BAD_START = enum.auto()
+    NO_EFFECT = enum.auto()
+    UNSETTLED = enum.auto()
+    INTERRUPTED = enum.auto()
+
+
+CONVERGED = (Status.MINIMUM, Status.ROUNDING, Status.FLAT, Status.LEVEL)
+
+_REASONS = {
+    Status.RUNNING: "it used all of {max_steps}; raise that, or fit again from result.model",
+    Status.MINIMUM: "the remaining step is a negligible fraction of a standard error",
+    Status.ROUNDING: "the remaining step is lost in rounding",
+    Status.FLAT: "no step lowers the misfit, and its gradient is negligible",
+    Status.LEVEL: "the misfit has stopped falling",
+    Status.STALLED: (
+        "no step lowers the misfit, though its gradient is not zero; predict may have a kink, a "
+        "jump or NaN nearby, or be solved too loosely"
+    ),
+    Status.BAD_START: "predict is not finite at the start",
+    Status.NO_EFFECT: (
+        "predict does not change with any free parameter here; check that it uses its argument"
+    ),
+    Status.UNSETTLED: "the estimate of the noise did not settle; give sigma",
+    Status.INTERRUPTED: "it was interrupted; this is the best point so far",
+}
+
+
+def reason_for(status: int) -> str:
+    """Why a run with this status stopped."""
+    return _REASONS[Status(status)].format(max_steps=option("max_steps").rstrip("="))
+
+
+class _Strategy(NamedTuple):
     corrections: int  # how many may follow a rejected step
-    caution: float  # their share of its reach
+    shrinkage: float  # their share of its inverse damping
     memory: float  # what is kept, at each step, of the length that a column once had
 
 
 # The second follows a valley several times faster, but from a far start may leap into another.
-_AT_FIRST, _IN_A_VALLEY = _Manner(1, 1.0, 1.0), _Manner(4, 0.01, 0.5)
+_AT_FIRST, _IN_A_VALLEY = _Strategy(1, 1.0, 1.0), _Strategy(4, 0.01, 0.5)
 
 
 class _Trial(NamedTuple):
@@ -62,13 +107,17 @@ class Marquardt:
         self._noise, self._best = point.noise, self._trial(point)
         runs = np.ones(len(point.x), bool)
         self.status = np.where(np.isfinite(self._best.cost), Status.RUNNING, Status.BAD_START)
-        self._reach, self._steps, self._manner = _FIRST_REACH * runs, 0, _AT_FIRST
-        self._longest = self._best.norms()  # that each column has been of late
+        self._inverse_damping, self._steps, self._strategy = (
+            _FIRST_INVERSE_DAMPING * runs,
+            0,
+            _AT_FIRST,
+        )
+        self._column_scale = self._best.norms()  # the longest that each has been of late
         # What a bound held back of the proposed step, and of the last accepted one.
-        self._clipped = self._pressed = np.zeros(point.x.shape, bool)
-        self._bold = runs  # no step has been rejected yet
+        self._clipped = self._active = np.zeros(point.x.shape, bool)
+        self._unrejected = runs  # no step has been rejected yet
         self._failures = self._corrections = 0 * runs  # since the last real gain; of this step
-        self._overshoot = point.x  # a rejected point, which the next step may correct
+        self._rejected = point.x  # a rejected point, which the next step may correct
         with np.errstate(all="ignore"):
             self._propose(self._best, correcting=~runs, stalled=~runs)
 
@@ -76,34 +125,40 @@ class Marquardt:
         """Try the proposed point, accept or reject it, and adapt the damping."""
         point = self._problem.try_at(self._proposal, self._noise)
         best, self._steps = self._best, self._steps + 1
-        self._manner = _AT_FIRST if self._steps < _SLOW else _IN_A_VALLEY
+        self._strategy = _AT_FIRST if self._steps < _SLOW else _IN_A_VALLEY
         failed = best._replace(x=self._proposal, cost=best.cost + np.inf)
         trial = failed if point is None else self._trial(point)
         with np.errstate(all="ignore"):
             # A step and its correction are judged as one, against what the step promised.
-            promised = best.gain(_choose(self._correcting, self._overshoot, trial.x) - best.x)
-            tried = np.where(self._correcting, self._reach / _SHRINK, self._reach)
+            promised = best.gain(_choose(self._correcting, self._rejected, trial.x) - best.x)
+            tried = np.where(
+                self._correcting, self._inverse_damping / _SHRINK, self._inverse_damping
+            )
             gained, resolution = best.cost - trial.cost, self._resolution()
             # A step too short to change the cost says nothing: go further, unless that just failed.
-            unseen = np.abs(promised) <= resolution
-            stalled = unseen & ((self._failures > 0) | (tried >= _LARGEST_REACH))
-            timid = unseen & ~stalled & (gained >= -resolution)
-            accept = timid | (gained >= np.maximum(_ENOUGH * promised, 0))
-            growth = np.where(gained > _GOOD * promised, np.where(self._bold, 5, 1) * _GROW, 1)
-            growth = np.where(timid, 100, np.where(accept, growth, _SHRINK))
+            unresolved = np.abs(promised) <= resolution
+            stalled = unresolved & ((self._failures > 0) | (tried >= _LARGEST_INVERSE_DAMPING))
+            too_short = unresolved & ~stalled & (gained >= -resolution)
+            accept = too_short | (gained >= np.maximum(_ENOUGH * promised, 0))
+            growth = np.where(
+                gained > _GOOD * promised, np.where(self._unrejected, 5, 1) * _GROW, 1
+            )
+            growth = np.where(too_short, 100, np.where(accept, growth, _SHRINK))
 
             taken = accept & (self.status == Status.RUNNING)
             self._best = _Trial(*(_choose(taken, *pair) for pair in zip(trial, best, strict=True)))
-            self._reach = np.minimum(tried * growth, _LARGEST_REACH)
-            longest = _choose(taken, self._manner.memory * self._longest, self._longest)
-            self._longest = np.maximum(longest, self._best.norms())
-            self._pressed = _choose(accept, self._clipped, self._pressed)
-            self._bold = self._bold & accept
+            self._inverse_damping = np.minimum(tried * growth, _LARGEST_INVERSE_DAMPING)
+            longest = _choose(taken, self._strategy.memory * self._column_scale, self._column_scale)
+            self._column_scale = np.maximum(longest, self._best.norms())
+            self._active = _choose(accept, self._clipped, self._active)
+            self._unrejected = self._unrejected & accept
             self._failures = np.where(accept, 0, self._failures + 1)
-            self._overshoot = _choose(self._correcting, self._overshoot, trial.x)
+            self._rejected = _choose(self._correcting, self._rejected, trial.x)
             self._corrections = np.where(self._correcting, self._corrections + 1, 0)
             self._propose(
-                trial, ~accept & ~unseen & (self._corrections < self._manner.corrections), stalled
+                trial,
+                ~accept & ~unresolved & (self._corrections < self._strategy.corrections),
+                stalled,
             )
 
     def finish(self) -> None:
@@ -127,27 +182,29 @@ class Marquardt:
         running = self.status == Status.RUNNING
         x, clipped = self._bounded_step(self._best) if running.any() else (self.x, self._clipped)
         if (correcting := correcting & running).any():
-            again, held = self._bounded_step(trial, self._manner.caution)
+            again, held = self._bounded_step(trial, self._strategy.shrinkage)
             correcting &= trial.cost - trial.gain(again - trial.x) < self.cost
             x = _choose(correcting, again, x)
             clipped = _choose(correcting, held | self._clipped, clipped)
         self._proposal = _choose(running, x, self.x)
         self._clipped, self._correcting = clipped, correcting
 
-    def _bounded_step(self, origin: _Trial, caution: float = 1.0) -> tuple[np.ndarray, np.ndarray]:
+    def _bounded_step(
+        self, origin: _Trial, shrinkage: float = 1.0
+    ) -> tuple[np.ndarray, np.ndarray]:
         """The next point, and the entries that were held back."""
         x, norms, magnitudes = origin.x, origin.norms(), self._problem.unknowns.magnitudes(origin.x)
         # A parameter of little effect is damped as if it had more, or it would leap by decades.
         effects = np.where(np.isfinite(magnitudes), norms * magnitudes, 0)
         floor = np.minimum(np.sqrt(self.cost), effects.max(-1))[:, None] / magnitudes
-        lengths = np.maximum(np.maximum(self._longest, norms), floor)
+        lengths = np.maximum(np.maximum(self._column_scale, norms), floor)
         least = self._problem.rank_tolerance * norms
-        damping = np.hypot(lengths / np.sqrt(self._reach * caution)[:, None], least)
+        damping = np.hypot(lengths / np.sqrt(self._inverse_damping * shrinkage)[:, None], least)
 
         # Zero too is crossed only by a second step that insists, since most parameters have a sign.
-        lower = np.where((x > 0) & ~self._pressed, np.maximum(self._lower, 0), self._lower)
-        upper = np.where((x < 0) & ~self._pressed, np.minimum(self._upper, 0), self._upper)
-        share = np.where(self._pressed, 1.0, _TOWARDS_BOUND)
+        lower = np.where((x > 0) & ~self._active, np.maximum(self._lower, 0), self._lower)
+        upper = np.where((x < 0) & ~self._active, np.minimum(self._upper, 0), self._upper)
+        share = np.where(self._active, 1.0, _TOWARDS_BOUND)
         down, up = share * (lower - x), share * (upper - x)
 
         step, fixed, beyond = np.zeros_like(x), self._held(origin), np.ones(1, bool)
@@ -162,8 +219,8 @@ class Marquardt:
 
     def _held(self, point: _Trial) -> np.ndarray:
         """The unknowns that are fixed, or that the gradient presses against a bound."""
-        pressed = np.where(point.slopes() > 0, point.x <= self._lower, point.x >= self._upper)
-        return pressed | self._fixed
+        active = np.where(point.slopes() > 0, point.x <= self._lower, point.x >= self._upper)
+        return active | self._fixed
 
     def _resolution(self, roundings: float | np.ndarray = 0.25) -> np.ndarray:
         """The change in the cost that so many roundings of each prediction would make."""
@@ -180,7 +237,7 @@ class Marquardt:
         # What an undamped step would gain, over the variance, is its length² in standard errors.
         step = _damped_step(loose.jacobian, loose.z, problem.rank_tolerance * norms)
         gain = -(loose.slopes() * step).sum(-1)
-        steepest = (np.where(norms == 0, 0, loose.slopes() / self._longest) ** 2).max(-1)
+        steepest = (np.where(norms == 0, 0, loose.slopes() / self._column_scale) ** 2).max(-1)
         level = steepest <= 1e-2 * variance + problem.eps * best.size**2
         spent = stalled | np.all(np.abs(step) <= problem.eps * np.abs(best.x), -1)
         verdicts = {

@@ -1,16 +1,190 @@
-"""Measurements, their errors and their groups, checked against what `predict` returns."""
+"""Measurements with their errors and groups, in the form of what `predict` returns."""
 
 import copy
 import math
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxmix._core.errors import JaxmixError
-from jaxmix.fitting.forms import aligned_with, as_floats, by_set, first_index, on_host, unmasked
-from jaxmix.fitting.weights import DataSet, neighbours, whitener
+from jaxmix._core.errors import JaxmixError, listing, option
+from jaxmix._core.leaves import as_numbers
+from jaxmix._core.paths import children
+
+
+def _are_labels(given: Any, like: Any) -> bool:
+    """Whether this is a list with a label for each measurement, and not one for each data set."""
+    if not (isinstance(given, list) and all(map(np.isscalar, given))):
+        return False
+    return not (isinstance(like, tuple | list) and len(like) == len(given))
+
+
+def by_set(name: str, given: Any, like: Any) -> list[Any]:
+    """A part of `given` for each leaf of the prediction. But for `observed`, one may serve all."""
+    optional = name != "observed"
+    if jax.tree_util.all_leaves([like]) and not isinstance(given, Mapping):
+        return [given]
+    is_labels = name == "groups" and _are_labels(given, like)
+    if optional and (given is None or is_labels or jax.tree_util.all_leaves([given])):
+        return [given] * len(jax.tree.leaves(like))
+    if isinstance(like, Mapping) and hasattr(given, "keys"):
+        keys = list(given.keys())
+        if set(keys) == set(like) or (optional and set(keys) <= set(like)):
+            order = [entry.key for entry, _ in children(like) or ()]
+            return [x for key in order for x in by_set(name, given.get(key), like[key])]
+    elif isinstance(like, tuple | list) and isinstance(
+        given, tuple | list | np.ndarray | jax.Array
+    ):
+        if getattr(given, "ndim", 1) and len(given) == len(like):
+            return [x for pair in zip(given, like, strict=True) for x in by_set(name, *pair)]
+    elif type(given) is type(like):
+        pairs = zip(children(given) or (), children(like) or (), strict=True)
+        return [x for (_, own), (_, part) in pairs for x in by_set(name, own, part)]
+    if like is None:
+        return []
+    raise JaxmixError(
+        f"predict returns {_form(like)}, but {name} is {_form(given)}. Give them the same form."
+    )
+
+
+def _form(tree: Any) -> str:
+    if hasattr(tree, "keys") and not hasattr(tree, "dtype"):
+        return f"a dict of {listing(map(repr, tree.keys()))}"
+    if isinstance(tree, tuple | list):
+        return f"a {type(tree).__name__} of {len(tree)} items"
+    return f"an array of shape {tree.shape}" if hasattr(tree, "shape") else type(tree).__name__
+
+
+def unmasked(given: Any) -> Any:
+    """With NaN for the masked entries of a NumPy masked array, or of a list of them."""
+    if isinstance(given, list | tuple):
+        return [unmasked(item) for item in given]
+    if isinstance(given, np.ndarray) and hasattr(given, "mask"):
+        masked: Any = given
+        if not masked.mask.any():
+            return np.asarray(masked)
+        return np.where(masked.mask, np.nan, masked.astype(object if _is_text(given) else float))
+    return given
+
+
+def _is_text(array: np.ndarray) -> bool:
+    return array.dtype.kind in "OSU"
+
+
+def as_floats(given: Any, name: str) -> np.ndarray:
+    """A user's numbers as a float64 array of its own, on the host."""
+    return np.array(on_host(as_numbers(unmasked(given), name)), float)
+
+
+def on_host(array: Any) -> np.ndarray:
+    """The whole of an array, even if other processes hold parts of it."""
+    if isinstance(array, jax.Array) and not (
+        array.is_fully_addressable or array.is_fully_replicated
+    ):
+        from jax.experimental import multihost_utils
+
+        array = multihost_utils.process_allgather(array, tiled=True)
+    return np.asarray(array)
+
+
+def sharded_like(like: jax.Array | None, array: np.ndarray) -> Any:
+    """An array of the host's on the devices of another, if there is one."""
+    if like is None:
+        return array
+    return jax.make_array_from_callback(array.shape, like.sharding, array.__getitem__)
+
+
+def aligned_with(name: str, array: np.ndarray, shape: tuple[int, ...], advice: str) -> np.ndarray:
+    """An array that broadcasts against measurements, with as many axes as they have."""
+    padded = (1,) * (len(shape) - array.ndim) + array.shape
+    if len(padded) > len(shape) or any(
+        size not in (1, full) for size, full in zip(padded, shape, strict=True)
+    ):
+        raise JaxmixError(
+            f"{name} has shape {array.shape}, but its measurements have shape {shape}. {advice}"
+        )
+    return array.reshape(padded)
+
+
+def first_index(flags: np.ndarray | np.bool) -> str:
+    """Where the first of some faults is, as the end of a sentence."""
+    if not flags.ndim:
+        return ""
+    places = np.argwhere(flags)
+    more = f" and at {len(places) - 1} more" if len(places) > 1 else ""
+    return f" at index {places[0].tolist()}{more}"
+
+
+class DataSet(NamedTuple):
+    """One array of measurements. Each field has a first axis over the fits, even if there is one.
+
+    `previous`, `memory` and `whitener` are over the flattened measurements.
+    """
+
+    observed: Any  # NaN where missing
+    weight: Any  # 1 / sigma, or 1 where the noise is to be estimated; 0 where missing
+    previous: Any = None  # with AR(1) noise, the measurement before each on its curve,
+    memory: Any = None  # and their correlation
+    whitener: Any = None  # with a known covariance, the inverse Cholesky factor of its correlations
+
+    def weighted(self, predicted: Any, xp: Any) -> Any:
+        """(predicted − observed) / sigma, and 0 where a measurement is missing."""
+        return xp.where(self.weight > 0, predicted - self.observed, 0) * self.weight
+
+    def whiten(self, rows: Any, xp: Any) -> Any:
+        """Take the correlation out of each of some rows over the flattened measurements."""
+        if self.whitener is not None:
+            return rows @ self.whitener.swapaxes(-1, -2)
+        if self.memory is None:
+            return rows
+        memory, previous = self.memory[..., None, :], self.previous[..., None, :]
+        return (rows - memory * xp.take_along_axis(rows, previous, -1)) / xp.sqrt(1 - memory**2)
+
+    def gain(self) -> np.ndarray:
+        """The factor by which `whiten` magnifies rounding, for each fit."""
+        if self.whitener is not None:
+            return np.sqrt((self.whitener**2).sum(-1).max(-1, initial=1))
+        if self.memory is None:
+            return np.ones(len(self.observed))
+        return np.sqrt(((1 + self.memory**2) / (1 - self.memory**2)).max(-1, initial=1))
+
+
+def neighbours(present: np.ndarray, groups: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+    """For each fit's flattened measurements, the one before on its curve, and how far back it is.
+
+    A curve is the measurements of one group along the last axis that has several. Its first is 0
+    places back.
+    """
+    rows = present.reshape(-1, next((n for n in present.shape[:0:-1] if n > 1), 1))
+    labels = np.zeros(rows.shape, int) if groups is None else groups.reshape(rows.shape)
+    order = np.argsort(labels, axis=-1, kind="stable")
+    there, labels = (np.take_along_axis(array, order, -1) for array in (rows, labels))
+    places = np.arange(rows.shape[1])
+    latest = np.maximum.accumulate(np.where(there, places, -1), -1)
+    before = np.concatenate([np.full_like(latest[:, :1], -1), latest[:, :-1]], -1)
+    linked = there & (before >= 0) & (np.take_along_axis(labels, before, -1) == labels)
+    previous, lag = np.empty_like(order), np.empty_like(order)
+    np.put_along_axis(previous, order, np.take_along_axis(order, before, -1), -1)
+    np.put_along_axis(lag, order, np.where(linked, places - before, 0), -1)
+    size = max(present[0].size, 1)
+    previous = (previous + rows.shape[1] * np.arange(len(rows))[:, None]) % size
+    return previous.reshape(len(present), -1), lag.reshape(len(present), -1)
+
+
+def whitener(covariance: np.ndarray, present: np.ndarray) -> np.ndarray:
+    """For each fit, L⁻¹ where L Lᵀ holds the correlations of the measurements that are present."""
+    shared = len(covariance) == 1 and (present == present[:1]).all()
+    kept = present[:1] if shared else present
+    both = kept[:, :, None] & kept[:, None, :]
+    sigma = np.sqrt(np.where(kept, np.diagonal(covariance, 0, 1, 2), 1))
+    correlation = covariance / sigma[:, :, None] / sigma[:, None, :]
+    correlation = np.where(both, correlation, np.eye(kept.shape[1]))
+    if not np.allclose(correlation, correlation.swapaxes(1, 2), rtol=0, atol=1e-6):
+        raise np.linalg.LinAlgError("not symmetric")
+    inverse = np.linalg.inv(np.linalg.cholesky(correlation)) * both
+    return np.broadcast_to(inverse, (len(present), *inverse.shape[1:]))
 
 
 class Given(NamedTuple):
@@ -44,13 +218,13 @@ class Observations:
         ]
         precisions = (jnp.promote_types(like.dtype, jnp.float32) for _, like in keyed)
         self.eps = max(float(jnp.finfo(dtype).eps) for dtype in precisions)
-        self._weigh()
+        self.update_weights()
         if not self.count.any():
             raise JaxmixError("There is nothing to fit: observed is empty, or NaN throughout.")
         if self.group_names and self.groups_present().sum(-1).min() < 2:
             raise JaxmixError(
                 "groups has only one label among the measurements of a fit, so there is no scatter "
-                'between groups. For a single curve, use correlation="ar1".'
+                f"between groups. For a single curve, use {option('correlation', repr('ar1'))}."
             )
 
     def with_correlation(self, rho: np.ndarray) -> "Observations":
@@ -82,10 +256,10 @@ class Observations:
     def _changed(self, **changes: Any) -> "Observations":
         changed = copy.copy(self)
         vars(changed).update(changes)
-        changed._weigh()
+        changed.update_weights()
         return changed
 
-    def _weigh(self) -> None:
+    def update_weights(self) -> None:
         self.sets = [self._data_set(index) for index in range(len(self.given))]
         counts, magnitudes = [], []
         for data in self.sets:

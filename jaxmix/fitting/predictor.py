@@ -1,9 +1,9 @@
-"""A user's `predict` as a staged function of the unknowns, with its Jacobian in either mode."""
+"""A user's `predict` as a function of the unknowns, with its Jacobian and its error band."""
 
 import dataclasses
 import functools
 from collections.abc import Callable
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import equinox as eqx
 import jax
@@ -13,14 +13,14 @@ from jaxtyping import Array
 
 from jaxmix._core.errors import JaxmixError
 from jaxmix._engine.jaxprs import on_device, stage
-from jaxmix._engine.predictions import check_predict, check_prediction, over_indices
-from jaxmix.fitting.forms import unmasked
-from jaxmix.fitting.selection import Layout
-from jaxmix.fitting.unknowns import Unknowns
+from jaxmix._engine.predictions import check_predict, check_prediction, in_either_mode, over_indices
+from jaxmix.fitting.observations import unmasked
+from jaxmix.fitting.unknowns import Layout, Unknowns
 
 Mode = Literal["forward", "reverse", "none"]
 
 _ROWS_AT_ONCE = 64  # of a Jacobian in reverse mode, where each row holds a whole backward pass
+_CANCELLED = 1e-3  # of an unseen direction's terms, what may be left in a determined prediction
 
 
 class Binding:
@@ -136,3 +136,45 @@ class Predictor:
             rows[end - part.size : end].T.reshape(len(values), *part.shape)
             for part, end in zip(predicted, ends, strict=True)
         ]
+
+
+class Band(NamedTuple):
+    """A prediction and its standard error, each in the form that `predict` returns."""
+
+    value: Any
+    stderr: Any
+
+
+def linearise(
+    predict: Callable[..., Any], args: tuple[Any, ...], unknowns: Unknowns, values: np.ndarray
+) -> tuple[Any, list[Any]]:
+    """A prediction, and the derivatives of its arrays in the solver's coordinates."""
+    binding = Binding(predict, unknowns, args, None)
+
+    def attempt(mode: Mode) -> tuple[Any, list[Any]]:
+        predictor, shapes = binding.staged(mode)
+        predicted, jacobians = _linearise(predictor, values, unknowns.slopes(values), binding.data)
+        return jax.tree.unflatten(jax.tree.structure(shapes), map(np.asarray, predicted)), jacobians
+
+    return in_either_mode(attempt, "forward", "reverse")
+
+
+def band(
+    value: Any,
+    jacobians: list[Any],
+    slopes: np.ndarray,
+    root: np.ndarray | None,
+    null: np.ndarray | None,
+) -> Band:
+    """Propagate the covariance `root @ root.T`; the error is infinite along `null`."""
+    if root is None or null is None:
+        return Band(value, jax.tree.map(lambda part: np.full(np.shape(part), np.nan), value))
+    errors = []
+    for scaled in jacobians:
+        jacobian = np.moveaxis(np.asarray(scaled, float), 0, -1) / slopes
+        unseen = np.abs(jacobian @ null) > _CANCELLED * (np.abs(jacobian) @ np.abs(null))
+        errors.append(np.where(unseen.any(-1), np.inf, np.linalg.norm(jacobian @ root, axis=-1)))
+    return Band(value, jax.tree.unflatten(jax.tree.structure(value), errors))
+
+
+_linearise = jax.jit(Predictor.linearise)

@@ -11,12 +11,38 @@ import numpy as np
 from jaxtyping import Array
 
 from jaxmix._core.errors import JaxmixError
-from jaxmix.fitting.forms import on_host
-from jaxmix.fitting.losses import LOSSES, emphasis
-from jaxmix.fitting.observations import Given, Observations
+from jaxmix.fitting.observations import DataSet, Given, Observations, on_host
 from jaxmix.fitting.predictor import Binding, Mode
 from jaxmix.fitting.unknowns import Unknowns
-from jaxmix.fitting.weights import DataSet
+
+
+def _huber(square: Any, xp: Any, width: float = 1.345) -> Any:
+    far = square.real > width**2
+    return xp.where(far, width * (2 * xp.sqrt(xp.where(far, square, 1)) - width), square)
+
+
+def _soft_l1(square: Any, xp: Any, width: float = 1.287) -> Any:
+    return 2 * square / (1 + xp.sqrt(1 + square / width**2))
+
+
+def _cauchy(square: Any, xp: Any, width: float = 2.385) -> Any:
+    return width**2 * xp.log1p(square / width**2)
+
+
+# Each takes z² and its array module. Each width keeps 95 % of the efficiency of least squares on
+# Gaussian noise.
+LOSSES: dict[str, Callable[[Any, Any], Any]] = {
+    "squares": lambda square, _: square,
+    "huber": _huber,
+    "soft_l1": _soft_l1,
+    "cauchy": _cauchy,
+}
+
+
+def emphasis(loss: str, z: np.ndarray) -> np.ndarray:
+    """The factor on each residual that makes a robust step one of least squares: √ρ′(z²)."""
+    step = 1e-20 * (1 + z**2)  # a complex step, which is exact to rounding
+    return np.sqrt(np.maximum(LOSSES[loss](z**2 + 1j * step, np).imag / step, 0))
 
 
 class Point(NamedTuple):
@@ -67,7 +93,7 @@ class Problem:
         # Relative to the largest, the least singular value that rounding cannot account for.
         self.rank_tolerance = max(1e-8, 100 * self.eps)
         self.differenced = False  # whether any slope has been NaN, and was found by differences
-        self._last: tuple[np.ndarray, Any] | None = None
+        self.last_evaluated: tuple[np.ndarray, Any] | None = None
 
     @property
     def count(self) -> np.ndarray:
@@ -81,20 +107,23 @@ class Problem:
     def alone(self, observations: Observations | None = None) -> "Problem":
         """The problem with one start for each fit, and perhaps with other observations."""
         changed = copy.copy(self)
-        changed._last = self._last if self.starts == 1 else None
+        changed.last_evaluated = self.last_evaluated if self.starts == 1 else None
         changed.starts, changed.observations = 1, observations or self.observations
         return changed
 
     def of_fit(self, index: int) -> "Problem":
         """One fit of a batch."""
         changed = self.alone(self.observations.of_fit(index))
-        changed.data, changed._last = jax.tree.map(lambda x: on_host(x)[index], self.data), None
+        changed.data, changed.last_evaluated = (
+            jax.tree.map(lambda x: on_host(x)[index], self.data),
+            None,
+        )
         return changed
 
     def detached(self) -> "Problem":
         """The problem without `predict`, which cannot be pickled."""
         changed = copy.copy(self)
-        vars(changed).update(binding=None, predictor=None, data=None, _last=None)
+        vars(changed).update(binding=None, predictor=None, data=None, last_evaluated=None)
         return changed
 
     def attached(self, purpose: str) -> "Problem":
@@ -109,15 +138,15 @@ class Problem:
     def rescale(self, scale: np.ndarray) -> None:
         """Change the coordinates."""
         self.unknowns.set_scale(scale)
-        self._last = None
+        self.last_evaluated = None
 
     def at(self, x: np.ndarray, noise: np.ndarray) -> Point:
         """The residuals and their Jacobian, reduced."""
         unknowns = self.unknowns
         with np.errstate(all="ignore"):  # a trial may be anywhere, and is judged by its cost
-            if self._last is None or not np.array_equal(self._last[0], x):
-                self._last = x.copy(), self._mended(x, *self.predict(x))
-            predicted, jacobians = self._last[1]
+            if self.last_evaluated is None or not np.array_equal(self.last_evaluated[0], x):
+                self.last_evaluated = x.copy(), self._mended(x, *self.predict(x))
+            predicted, jacobians = self.last_evaluated[1]
             values = unknowns.values(x)
             z, costs, triangles = [], [], []
             for index, data in enumerate(self.observations.sets):

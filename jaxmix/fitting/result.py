@@ -6,38 +6,39 @@ from collections.abc import Callable, Iterator
 from typing import Any, Literal
 
 import equinox as eqx
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array
 
-from jaxmix._core.errors import JaxmixError, check_choice, warn
+from jaxmix._core.errors import check_choice, warn
 from jaxmix._engine.predictions import Estimate
-from jaxmix.fitting import doubts, report
-from jaxmix.fitting.bands import Band, band, linearise
-from jaxmix.fitting.conclusion import Findings
-from jaxmix.fitting.density import log_density
-from jaxmix.fitting.forms import on_host, sharded_like
-from jaxmix.fitting.intervals import intervals
+from jaxmix.fitting import diagnostics, report
+from jaxmix.fitting.posterior import intervals, log_density
+from jaxmix.fitting.predictor import Band, band, linearise
 from jaxmix.fitting.problem import Problem
-from jaxmix.fitting.status import CONVERGED, REASONS, Status
+from jaxmix.fitting.solution import Findings, Solution
 
 
 class _AbstractResult:
     def __init__(self, findings: Findings, problem: Problem) -> None:
         self._findings, self._problem = findings, problem
         self._unknowns, self._observations = problem.unknowns, problem.observations
+        self._solution = Solution(findings, problem)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"warnings": self.warnings, "_problem": self._problem.detached()}
+        problem = self._problem.detached()
+        solution = Solution(self._findings, problem)
+        return vars(self) | {"warnings": self.warnings, "_problem": problem, "_solution": solution}
 
     @functools.cached_property
     def warnings(self) -> tuple[str, ...]:
         """Why the values or their errors are not to be trusted, each with what to do."""
-        if isinstance(self, FitBatch):
-            return tuple(doubts.of_batch(self))
-        assert isinstance(self, FitResult)
-        return tuple(doubts.of_fit(self))
+        of = (
+            diagnostics.warnings_of_batch
+            if isinstance(self, FitBatch)
+            else diagnostics.warnings_of_fit
+        )
+        return tuple(of(self._solution))
 
     def interval(
         self, level: float = 0.95, method: Literal["linear", "profile"] = "linear"
@@ -52,7 +53,7 @@ class _AbstractResult:
                 the others again, until the misfit has risen by that multiple squared.
         """
         check_choice("method", method, ("linear", "profile"))
-        ends = intervals(self._problem, self._findings, self._errors, level, method)
+        ends = intervals(self._problem, self._findings, self._solution.errors, level, method)
         low, high = map(self._unknowns.by_path, ends)
         return {path: (low[path], high[path]) for path in low}
 
@@ -69,7 +70,7 @@ class _AbstractResult:
     @functools.cached_property
     def stderr(self) -> dict[str, Any]:
         """Standard errors by path: inf where undetermined, and NaN on a bound or a jump."""
-        return self._unknowns.by_path(self._errors)
+        return self._unknowns.by_path(self._solution.errors)
 
     @functools.cached_property
     def covariance(self) -> np.ndarray:
@@ -77,56 +78,46 @@ class _AbstractResult:
 
         The row of a number that is undetermined or on a bound is NaN, but for its `stderr`².
         """
-        root, errors = self._findings.root, self._errors[..., self._owners]
-        if root is None:
-            return np.broadcast_to(np.nan, errors.shape + errors.shape[-1:])
-        rows = np.where(np.isfinite(errors)[..., None], root[..., self._owners, :], np.nan)
-        diagonal = np.eye(len(self._owners), dtype=bool)
-        return np.where(diagonal, errors[..., None] ** 2, rows @ rows.swapaxes(-1, -2))
+        return self._solution.covariance
 
     @functools.cached_property
     def correlation(self) -> np.ndarray:
         """The covariance over the products of the standard errors."""
-        errors = self._errors[..., self._owners]
-        with np.errstate(invalid="ignore", divide="ignore"):
-            return np.clip(self.covariance / errors[..., None] / errors[..., None, :], -1, 1)
+        return self._solution.correlation
 
     @property
     def observed(self) -> Any:
         """The measurements."""
-        return self._as_given(self._findings.observed)
+        return self._solution.as_given(self._findings.observed)
 
     @property
     def predicted(self) -> Any:
         """`predict` of the fitted model."""
-        return self._as_given(self._findings.predicted)
+        return self._solution.as_given(self._findings.predicted)
 
     @property
     def sigma(self) -> Any:
         """The sigma of each data set, as it was given or else as it was estimated."""
         single = not self._findings.status.ndim
         sigma = self._findings.sigma
-        return self._as_data([x.reshape(())[()] if single and x.size == 1 else x for x in sigma])
+        return self._solution.as_data(
+            [x.reshape(())[()] if single and x.size == 1 else x for x in sigma]
+        )
 
     @functools.cached_property
     def residuals(self) -> Any:
         """Observed − predicted, in the data's units; NaN where a measurement is missing."""
-        return self._as_given(self._residuals)
+        return self._solution.as_given(self._solution.residuals)
 
     @property
     def rms(self) -> Any:
         """The root mean square residual of each data set."""
-        return self._as_data(list(map(self._rms, self._residuals)))
+        return self._solution.rms
 
     @property
     def r_squared(self) -> Any:
         """The share of each data set's variance that the fit explains."""
-
-        def explained(observed: Any, rms: Any) -> Any:
-            with np.errstate(invalid="ignore", divide="ignore"):
-                return 1 - (rms / self._rms(observed - self._mean(observed))) ** 2
-
-        return jax.tree.map(explained, self._as_data(self._findings.observed), self.rms)
+        return self._solution.r_squared
 
     @property
     def chi_squared(self) -> Any:
@@ -141,12 +132,7 @@ class _AbstractResult:
     @property
     def p_value(self) -> Any:
         """The chance of a larger χ² from a right model; NaN without sigma or with a robust loss."""
-        tests = (self.dof > 0) & (self._problem.loss == "squares")
-        if self._observations.estimated.any():
-            return np.full(np.shape(tests), np.nan)[()]
-        from scipy.special import chdtrc
-
-        return np.where(tests, chdtrc(np.where(tests, self.dof, 1), self.chi_squared), np.nan)[()]
+        return self._solution.p_value
 
     @property
     def history(self) -> np.ndarray:
@@ -156,37 +142,6 @@ class _AbstractResult:
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"
 
-    @functools.cached_property
-    def _owners(self) -> list[int]:
-        return list(self._unknowns.entries.values())
-
-    @functools.cached_property
-    def _errors(self) -> np.ndarray:
-        found = self._findings
-        errors = np.nan if found.root is None else np.linalg.norm(found.root, axis=-1)
-        errors = np.where(found.on_bound | found.jumps, np.nan, errors)
-        return np.where(found.undetermined, np.inf, errors)
-
-    @functools.cached_property
-    def _residuals(self) -> list[np.ndarray]:
-        return list(map(np.subtract, self._findings.observed, self._findings.predicted))
-
-    def _as_data(self, sets: list[Any]) -> Any:
-        return jax.tree.unflatten(self._observations.structure, sets)
-
-    def _as_given(self, sets: list[np.ndarray]) -> Any:
-        """`_as_data`, and sharded where the measurements were."""
-        return self._as_data(list(map(sharded_like, self._observations.sharded, sets)))
-
-    def _mean(self, array: np.ndarray) -> np.ndarray:
-        axes = tuple(range(self._findings.status.ndim, np.ndim(array)))
-        with np.errstate(invalid="ignore"):
-            total = np.nansum(array, axes, keepdims=True)
-            return total / np.sum(~np.isnan(array), axes, keepdims=True)
-
-    def _rms(self, array: np.ndarray) -> Any:
-        return np.sqrt(self._mean(array**2)).reshape(self._findings.status.shape)[()]
-
 
 class FitResult(_AbstractResult):
     """The parameters that fit best, and how well they are known. `print` it for a summary."""
@@ -194,19 +149,17 @@ class FitResult(_AbstractResult):
     @functools.cached_property
     def model(self) -> Any:
         """The fitted model."""
-        unknowns = self._unknowns
-        changed = unknowns.layout.place_on_host(self._findings.values, unknowns.originals)
-        return unknowns.rebuild(changed)
+        return self._solution.model
 
     @property
     def converged(self) -> bool:
         """Whether a minimum was reached. It may be a local one."""
-        return int(self._findings.status) in CONVERGED
+        return bool(self._solution.converged)
 
     @property
     def reason(self) -> str:
         """Why the fit stopped."""
-        return REASONS[Status(int(self._findings.status))]
+        return self._solution.reason
 
     @property
     def on_bound(self) -> tuple[str, ...]:
@@ -221,7 +174,7 @@ class FitResult(_AbstractResult):
     @property
     def combinations(self) -> list[dict[str, float]]:
         """Changes of the parameters, by path, that together leave the prediction as it is."""
-        return report.combinations(self._findings.null, self._findings.values, self._unknowns)
+        return self._solution.combinations
 
     def band(self, predict: Callable[..., Any] | None = None, *args: Any) -> Band:
         """Any `predict(model, *args)` of the fitted model, with its linearised standard error.
@@ -232,7 +185,7 @@ class FitResult(_AbstractResult):
         """
         found = self._findings
         if predict is None:
-            value, jacobians = self._as_data(found.predicted), found.jacobians
+            value, jacobians = self._solution.as_data(found.predicted), found.jacobians
         else:
             value, jacobians = linearise(predict, args, self._unknowns, found.values)
         return band(value, jacobians, self._unknowns.slopes(found.values), found.root, found.null)
@@ -256,14 +209,14 @@ class FitResult(_AbstractResult):
 
     def summary(self) -> str:
         """The values with their errors, the goodness of fit, and anything to beware of."""
-        return report.summary(self)
+        return report.summary(self._solution, self.warnings)
 
     def __repr__(self) -> str:
         return self.summary()
 
     @property
     def _estimate(self) -> Estimate:
-        found, unknowns, own = self._findings, self._unknowns, self._owners
+        found, unknowns, own = self._findings, self._unknowns, self._solution.owners
         freedoms = np.inf
         if found.error_freedoms is not None and not (found.scatter is None and found.rho is None):
             freedoms = float(found.error_freedoms.min())
@@ -273,19 +226,6 @@ class FitResult(_AbstractResult):
 
     def _flagged(self, flags: np.ndarray) -> tuple[str, ...]:
         return tuple(name for name, owner in self._unknowns.entries.items() if flags[owner])
-
-    def _is_spoilt(self, model: Any) -> bool:
-        """Whether another model predicts NaN at any of the measurements."""
-        problem = self._problem
-        try:
-            predict = functools.partial(problem.attached("This").binding.predict, model)
-            predicted = map(on_host, jax.tree.leaves(jax.jit(predict)(problem.data)))
-            pairs = list(zip(predicted, self._findings.observed, strict=True))
-        except (AttributeError, TypeError, JaxmixError):  # predict leans on a law's own fields
-            return False
-        except (RuntimeError, ValueError):  # a solver inside it gave up
-            return True
-        return any(np.any(np.isnan(value) & ~np.isnan(observed)) for value, observed in pairs)
 
 
 class FitBatch(_AbstractResult):
@@ -305,11 +245,11 @@ class FitBatch(_AbstractResult):
     @property
     def converged(self) -> np.ndarray:
         """Whether each fit reached a minimum."""
-        return np.isin(self._findings.status, CONVERGED)
+        return self._solution.converged
 
     def summary(self) -> str:
         """How many fits converged, and the range of each parameter over them."""
-        return report.batch_summary(self)
+        return report.batch_summary(self._solution, self.warnings)
 
     def __len__(self) -> int:
         return len(self._findings.status)
@@ -323,3 +263,8 @@ class FitBatch(_AbstractResult):
 
     def __repr__(self) -> str:
         return self.summary()
+
+
+def solution_of(result: FitResult | FitBatch) -> Solution:
+    """What the rest of jaxmix needs of a result, beyond what users do."""
+    return result._solution  # noqa: SLF001  (its class is in this module)

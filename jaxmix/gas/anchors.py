@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array
 
-from jaxmix._core.errors import JaxmixError, listing, warn
+from jaxmix._core.errors import JaxmixError, listing, option, warn
 from jaxmix._core.leaves import as_leaf
 from jaxmix._core.safe import divide_or_zero, mixing_precisions
 from jaxmix.eos.cubic import EQUATIONS, Cubic, Fluid
@@ -55,8 +55,9 @@ def cubic_for_dense_transport(eos: str) -> Cubic:
     """The equation of this name, which must not be the ideal gas's."""
     if (form := EQUATIONS[eos]) is None:
         raise JaxmixError(
-            "dense_transport=True needs the density of a cubic equation of state. Choose one, "
-            'such as eos="peng-robinson", or give dense_transport=False.'
+            f"{option('dense_transport', 'True')} needs the density of a cubic equation of "
+            f"state. Choose one, such as {option('eos', repr('peng-robinson'))}, or give "
+            f"{option('dense_transport', 'False')}."
         )
     return form
 

@@ -1,26 +1,26 @@
 """The grounds on which a cell of gas fails `check`, or gets a caution."""
 
-from typing import TYPE_CHECKING
-
 import jax.numpy as jnp
 
 from jaxmix._engine import problems
-from jaxmix._engine.parts import stack
+from jaxmix._engine.parts import split, stack
 from jaxmix._engine.problems import Problems, Reason
-from jaxmix.gas.species import DATUMS
+from jaxmix._engine.reading import law_of
+from jaxmix.gas import transport_checks
+from jaxmix.gas.cell import GasCell
+from jaxmix.gas.species import DATUMS, FIELDS
 from jaxmix.gas.thermo import critical, jumps
-from jaxmix.gas.transport.dense import DILUTE_DIFFUSION
 from jaxmix.laws.base import AbstractLaw
-
-if TYPE_CHECKING:
-    from jaxmix.gas.cell import GasCell
+from jaxmix.laws.checks import of_laws
 
 _NO_STATE = Reason(
     "no single-phase state has these inputs",
     "Check their units and the datum of energy. Between liquid and vapour, use a flash code.",
 )
 _NO_CAPACITY = Reason(
-    "c_v is not positive", 'Give heat capacities in J/kg/K, and keep extrapolation="hold".'
+    "c_v is not positive",
+    'Give heat capacities in J/kg/K, and keep extrapolation="hold".',
+    (law_of("heat_capacity"),),
 )
 _UNSTABLE = Reason(
     "the state is mechanically unstable",
@@ -31,30 +31,35 @@ _OVERPACKED = Reason(
 )
 
 
-def doubts(cell: "GasCell") -> tuple[Problems, Problems]:
+def doubts(cell: GasCell) -> tuple[Problems, Problems]:
     """The cell's problems, and its cautions."""
-    found, cautions = _of_any_gas(cell), cell._dilute.cautions()
-    mixture, (T, V) = cell._mixture, cell._place
+    found, cautions = _of_thermodynamics(cell)
+    wrong, doubtful = transport_checks.doubts(cell)
+    return found | wrong, cautions | doubtful
+
+
+def _of_thermodynamics(cell: GasCell) -> tuple[Problems, Problems]:
+    found, cautions = _of_laws(cell)
+    found = _of_any_gas(cell) | found
+    mixture, (T, V) = cell.mixture, cell.place
     if (fluid := mixture.fluid) is None:
         return found, cautions
-    found[_UNSTABLE] = cell._pressure_slopes[1] > 0
+    found[_UNSTABLE] = cell.pressure_slopes[1] > 0
     found[_OVERPACKED] = jnp.isnan(fluid.helmholtz(T, V, mixture.n)) & (T > 0) & (V > 0)
-    volume, X = V / mixture.total_moles, stack(cell._dilute.X)
-    wrong, doubtful = critical.doubts(fluid, cell.model._origins, T, cell.p, volume, X)
-    found, cautions = found | wrong, cautions | doubtful
-    if dilute := cell._dilute.available("viscosity", "conductivity"):
-        found |= cell._residual.problems(T, dilute)
-        cautions |= cell._residual.cautions(T)
-        if cell._dilute.available("pairs"):
-            cautions[DILUTE_DIFFUSION] = cell._residual.matters(dilute)
-    return found, cautions
+    model = cell.model
+    origins = critical.Origins(
+        tuple(model.sources.values()), model.sigma_angstrom, model.well_depth
+    )
+    volume, X = V / mixture.total_moles, stack(cell.dilute.X)
+    wrong, doubtful = critical.doubts(fluid, origins, T, cell.p, volume, X)
+    return found | wrong, cautions | doubtful
 
 
-def _of_any_gas(cell: "GasCell") -> Problems:
+def _of_any_gas(cell: GasCell) -> Problems:
     T, name = cell.T, "Y" if "Y" in cell.given else "X"
     fractions = cell.given[name]
     finite = jnp.all(jnp.array([jnp.all(jnp.isfinite(x)) for x in cell.given.values()]))
-    mixture, (_, V) = cell._mixture, cell._place
+    mixture, (_, V) = cell.mixture, cell.place
     found = problems.of_inputs(T, name, fractions, fractions=True) | {
         _NO_STATE: finite & jnp.isnan(T + V),
         Reason("p is not positive", "Give the absolute pressure in Pa."): cell.p <= 0,
@@ -64,11 +69,17 @@ def _of_any_gas(cell: "GasCell") -> Problems:
         found[_NO_CAPACITY] = cell.cv <= 0
         solved = next((k for k in ("internal_energy", "entropy") if k in cell.given), "enthalpy")
         found |= jumps.ambiguous(mixture, T, solved)
-    in_use = {key: getattr(mixture.gas, key) for key in ("heat_capacity", *DATUMS)}
-    if (transport := cell.model._transport).transport_model == "fits":
-        in_use |= {"viscosity": transport.viscosity, "conductivity": transport.conductivity}
-    for key, laws in in_use.items():
-        found[problems.out_of_range(key)] = problems.of_each(
-            fractions, lambda law: isinstance(law, AbstractLaw) and law.outside_range(T), laws
-        )
     return found
+
+
+def _of_laws(cell: GasCell) -> tuple[Problems, Problems]:
+    model, T, key = cell.model, cell.T, "heat_capacity"
+    fractions = split(cell.given["Y" if "Y" in cell.given else "X"])
+    found, cautions = of_laws(T, fractions, key, FIELDS.laws[key], model.heat_capacity)
+    for key in DATUMS:
+        found[problems.out_of_range(key)] = problems.of_each(
+            fractions,
+            lambda law: isinstance(law, AbstractLaw) and law.outside_range(T),
+            getattr(model, key),
+        )
+    return found, cautions

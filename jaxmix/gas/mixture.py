@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
-import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -32,31 +31,32 @@ from jaxmix._core.leaves import (
     check_symmetric,
     is_traced,
 )
-from jaxmix._core.module import Module
 from jaxmix._core.safe import mixing_precisions
+from jaxmix._engine.snapshot import keeping_functions
 from jaxmix._engine.stack import Stack
-from jaxmix.eos.cubic import EQUATIONS, PHASES, Fluid
+from jaxmix._engine.state import new_state
+from jaxmix.eos.cubic import EQUATIONS, PHASES
 from jaxmix.gas.anchors import cubic_for_dense_transport, with_anchors
-from jaxmix.gas.species import DATUMS, FIELDS, Geometry, Species, amended
+from jaxmix.gas.fields import AbstractGas, fields_of
+from jaxmix.gas.species import DATUMS, FIELDS, Species, amended
 from jaxmix.gas.state import GasState, as_vectors
 from jaxmix.gas.thermo import ideal
-from jaxmix.gas.thermo.critical import Origins, interaction_matrix, with_critical_constants
+from jaxmix.gas.thermo.critical import interaction_matrix, with_critical_constants
 from jaxmix.gas.thermo.ideal import IdealGas
 from jaxmix.gas.thermo.inversion import PAIRS
 from jaxmix.gas.transport import dilute
 from jaxmix.gas.transport.data import TRANSPORT_MODELS, Transport
-from jaxmix.gas.transport.dense import Dense
 from jaxmix.gas.transport.mixed import RULE_ARGUMENTS
-from jaxmix.laws.base import Range, as_they_are_now
+from jaxmix.laws.base import as_they_are_now
 from jaxmix.laws.table import Table
 from jaxmix.laws.transport_fit import as_fitted_range
-from jaxmix.rules.bound import Rule, RuleLike, as_rule, check_serves
+from jaxmix.rules.bound import RuleLike, as_rule, check_serves
 
 _STACKED = (*FIELDS.names, *DATUMS)
 _PAIR_FITS = ("diffusion_fits", "diffusion_range", "soret_fits")
 
 
-class GasMixture(Module):
+class GasMixture(AbstractGas):
     """A mixture of ideal or real gases. `load_gas` and `from_names` build one from data.
 
     Each keyword of `Species` is stored for all species together, so a parameter's path is such
@@ -84,40 +84,6 @@ class GasMixture(Module):
         >>> round(float(air.at(T=300.0, p=1e5, Y=[1.0]).sound_speed), 1)
         347.2
     """
-
-    names: tuple[str, ...] = eqx.field(static=True)
-    eos: str = eqx.field(static=True)
-    transport_model: str = eqx.field(static=True)
-    dense_transport: bool = eqx.field(static=True)
-    diffusion_range: Range | None = eqx.field(static=True)
-    geometries: tuple[Geometry | None, ...] = eqx.field(static=True)
-    _sources: tuple[Mapping[str, str], ...] = eqx.field(static=True)
-    molar_mass: Stack
-    heat_capacity: Stack
-    enthalpy: Stack
-    entropy: Stack
-    reference_pressure: Stack
-    viscosity: Stack
-    conductivity: Stack
-    sigma_angstrom: Stack
-    well_depth: Stack
-    dipole_debye: Stack
-    polarizability: Stack
-    rotational_relaxation: Stack
-    diffusion_volume: Stack
-    T_c: Stack
-    p_c: Stack
-    omega: Stack
-    covolume: Stack
-    attraction_slope: Stack
-    volume_shift: Stack
-    V_c: Stack
-    viscosity_anchor: Stack
-    conductivity_anchor: Stack
-    kij: Array | None
-    diffusion_fits: Array | None
-    soret_fits: Array | None
-    conductivity_rule: Rule
 
     @suggests_keywords
     def __init__(
@@ -149,7 +115,7 @@ class GasMixture(Module):
         self.geometries = tuple(one.geometry for one in species)
         self._sources = tuple(one.sources for one in species)
         for key in _STACKED:
-            setattr(self, key, Stack([getattr(one, key) for one in species], self.names))
+            setattr(self, key, Stack([getattr(one, key) for one in species], self.names, key))
         if eos == "ideal" and kij is not None:
             raise JaxmixError(
                 'An ideal gas has no kij. Choose a cubic equation, such as eos="srk".'
@@ -199,40 +165,6 @@ class GasMixture(Module):
         return gas_from_names(names, eos=eos, **options)
 
     @property
-    def _ideal(self) -> IdealGas:
-        return IdealGas._make(getattr(self, key) for key in IdealGas._fields)
-
-    @property
-    def _transport(self) -> Transport:
-        return Transport._make(getattr(self, key) for key in Transport._fields)
-
-    @property
-    def _dense(self) -> Dense:
-        return Dense._make(getattr(self, key) for key in Dense._fields)
-
-    @property
-    def _origins(self) -> Origins:
-        return Origins(self._sources, self.sigma_angstrom, self.well_depth)
-
-    @property
-    def _fluid(self) -> Fluid | None:
-        """The cubic equation, or None for an ideal gas."""
-        form = EQUATIONS[self.eos]
-        if form is None or self.kij is None:
-            return None
-        T_c, p_c = self.T_c.array(), self.p_c.array()
-        return Fluid(
-            form,
-            T_c,
-            p_c,
-            self.omega.array(),
-            self.attraction_slope.array(),
-            jnp.where(self.covolume.missing(), form.covolume(T_c, p_c), self.covolume.array()),
-            self.volume_shift.array(),
-            self.kij,
-        )
-
-    @property
     def species(self) -> tuple[Species, ...]:
         """The species, with their present parameters."""
         data = {key: getattr(self, key).items() for key in _STACKED}
@@ -241,11 +173,6 @@ class GasMixture(Module):
             for j, name in enumerate(self.names)
             for row in [{key: column[j] for key, column in data.items()}]
         )
-
-    @property
-    def sources(self) -> dict[str, dict[str, str]]:
-        """For each species, where its data come from, its critical constants included."""
-        return {name: dict(own) for name, own in zip(self.names, self._sources, strict=True)}
 
     @suggests_keywords
     def at(
@@ -261,6 +188,7 @@ class GasMixture(Module):
         X: Any = None,
         phase: Literal["stable", "vapor", "liquid"] = "stable",
         T_guess: Any = None,
+        parameters: Mapping[str, Any] | None = None,
     ) -> GasState:
         """The mixture over a batch of cells.
 
@@ -270,7 +198,8 @@ class GasMixture(Module):
 
         Where a cubic equation has two roots at a pressure, `phase` picks the one of lowest Gibbs
         energy, the lighter or the denser. `T_guess` starts the search for a temperature, and has
-        no derivative.
+        no derivative. `parameters` gives parameters a value for each cell, by path, with the axes
+        of the cells first.
         """
         check_choice("phase", phase, PHASES)
         scalars = (T, p, density, internal_energy, enthalpy, entropy)
@@ -284,7 +213,7 @@ class GasMixture(Module):
         inputs |= as_fractions(X, Y, self.names)
         if T_guess is not None:
             inputs["T_guess"] = as_input(T_guess, "T_guess")
-        return GasState(self, inputs, (("phase", phase),))
+        return new_state(GasState, self, inputs, parameters, (("phase", phase),))
 
     def from_conservative(
         self, partial_densities: Any, momentum: Any, energy: Any, *, T_guess: Any = None
@@ -315,6 +244,7 @@ class GasMixture(Module):
         Y = partial / density[..., None]
         return self.at(internal_energy=internal, density=density, Y=Y, T_guess=T_guess), velocity
 
+    @keeping_functions()
     def subset(self, names: Sequence[str]) -> "GasMixture":
         """The mixture of only these species, in this order."""
         names = [names] if isinstance(names, str) else list(names)
@@ -334,6 +264,7 @@ class GasMixture(Module):
             dense_transport=self.dense_transport,
         )
 
+    @keeping_functions()
     def tabulate(self, T: Any) -> "GasMixture":
         """The mixture with tables of c_p, h, s, μ and k at the temperatures `T`, as FLINT has.
 
@@ -342,7 +273,7 @@ class GasMixture(Module):
         T = as_leaf(T, "T")
         check_leaf("T", T, POSITIVE, ndim=1)
         check_increasing("T", T)
-        tables, gas, transport = {}, self._ideal, self._transport
+        tables, gas, transport = {}, fields_of(self, IdealGas), fields_of(self, Transport)
         for key, values in {
             "heat_capacity": lambda t: ideal.heat_capacities(gas, t),
             "enthalpy": lambda t: ideal.enthalpies(gas, t),

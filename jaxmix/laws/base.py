@@ -1,6 +1,7 @@
 """What every law of temperature has in common, and the laws that wrap a number or a function."""
 
 import abc
+import functools
 import math
 import re
 from collections.abc import Callable, Iterable
@@ -18,7 +19,7 @@ from jaxmix._core.leaves import as_leaf, as_numbers, check_leaf
 from jaxmix._core.paths import INLINE
 from jaxmix._core.safe import mixing_precisions
 from jaxmix._engine.plan import Declares
-from jaxmix._engine.snapshot import Snapshot
+from jaxmix._engine.snapshot import Held, Snapshot, is_kept
 from jaxmix.laws.quadrature import quadrature
 
 Range = tuple[float, float]
@@ -39,15 +40,18 @@ def as_range(value: Any) -> Range | None:
     except (TypeError, ValueError):
         lower = upper = math.nan
     if not lower < upper:
-        raise JaxmixError(f"valid_range must be (lowest T, highest T) in K, got {value!r}.")
+        raise JaxmixError(
+            f"A range such as valid_range must be (lowest T, highest T) in K, got {value!r}."
+        )
     return lower, upper
 
 
 class AbstractLaw(eqx.Module, Declares):
     """A property as a function of temperature in kelvin, called as `law(T)`.
 
-    Every law takes `valid_range=(lowest, highest)`. `state.check()` reports the cells outside it,
-    and the formula is followed there all the same. Limits that are part of a law do change its
+    Every law takes `valid_range=(lowest, highest)`. `state.check()` fails the cells outside it,
+    and the formula is followed there all the same. `data_range` only says where the law's data were
+    taken, and outside it a cell gets a caution. Limits that are part of a law do change its
     value: `Table`, `Clamped` and the NASA polynomials hold it beyond their ends, and a viscosity
     with a pole is held short of it. Laws add: `law + other` is a law.
 
@@ -56,6 +60,9 @@ class AbstractLaw(eqx.Module, Declares):
     """
 
     valid_range: Range | None = eqx.field(
+        static=True, default=None, kw_only=True, converter=as_range, repr=False
+    )
+    data_range: Range | None = eqx.field(
         static=True, default=None, kw_only=True, converter=as_range, repr=False
     )
 
@@ -76,19 +83,15 @@ class AbstractLaw(eqx.Module, Declares):
         """∫ law / T dT, up to a constant. By default, by quadrature too."""
         return quadrature(lambda t: self.evaluate(t) / t, T, STANDARD_TEMPERATURE)
 
-    def _has_primitive(self, log: bool) -> bool:
-        name = "log_antiderivative" if log else "antiderivative"
-        return getattr(type(self), name) is not getattr(AbstractLaw, name)
-
     def _change(self, T: Array, T_from: Array, log: bool) -> Array:
         """Either integral from `T_from` to `T`, calling the law nowhere else: it may be NaN."""
-        if not self._has_primitive(log):
+        if not has_antiderivative(self, log):
             return quadrature(lambda t: self.evaluate(t) / (t if log else 1), T, T_from)
         primitive = self.log_antiderivative if log else self.antiderivative
-        change = jnp.subtract(*jnp.broadcast_arrays(primitive(T), primitive(T_from)))
+        rise = jnp.subtract(*jnp.broadcast_arrays(primitive(T), primitive(T_from)))
         # The two ends may be rounded differently, yet an integral over no range is exactly 0.
         same = jnp.equal(*jnp.broadcast_arrays(T, T_from))
-        return change - jax.lax.stop_gradient(jnp.where(same, change, 0))
+        return rise - jax.lax.stop_gradient(jnp.where(same, rise, 0))
 
     def outside_range(self, T: Array) -> Array:
         """Whether each temperature is outside the range that the law is known to hold over."""
@@ -121,6 +124,22 @@ class AbstractLaw(eqx.Module, Declares):
         return Sum((other, self))
 
 
+def change(law: AbstractLaw, T: Array, T_from: Array, log: bool) -> Array:
+    """∫ law dT, or with `log` ∫ law / T dT, as a law that holds this one needs it."""
+    return law._change(T, T_from, log)  # noqa: SLF001  (its class is in this module)
+
+
+def has_antiderivative(law: AbstractLaw, log: bool = False) -> bool:
+    """Whether that integral has a closed form."""
+    name = "log_antiderivative" if log else "antiderivative"
+    return getattr(type(law), name) is not getattr(AbstractLaw, name)
+
+
+def known_range(law: AbstractLaw) -> Range | None:
+    """Where a law is said to hold, or else where its data were taken."""
+    return law.valid_range or law.data_range
+
+
 def _as_temperature(T: ArrayLike) -> Array:
     """T as floats of at least single precision, which is then that of the result."""
     array = jnp.asarray(as_numbers(T, "T"))
@@ -131,7 +150,7 @@ def _as_temperature(T: ArrayLike) -> Array:
 def _integral(law: AbstractLaw, T: ArrayLike, T_from: ArrayLike, *, log: bool) -> Array:
     T = _as_temperature(T)
     with mixing_precisions():
-        return law._change(T, _as_temperature(T_from).astype(T.dtype), log).astype(T.dtype)
+        return change(law, T, _as_temperature(T_from).astype(T.dtype), log).astype(T.dtype)
 
 
 class Constant(AbstractLaw):
@@ -155,14 +174,16 @@ class Constant(AbstractLaw):
 class _Function(AbstractLaw):
     """A user's callable of one temperature, such as a plain function or an equinox network."""
 
-    function: Any = eqx.field(metadata=INLINE)
-    _snapshot: Snapshot | None = eqx.field(static=True, default=None, repr=False)
+    module: Any = eqx.field(metadata=INLINE)  # the callable, if it is a pytree with leaves
+    held: Held = eqx.field(static=True)  # otherwise the callable; and the snapshot of either
 
     def evaluate(self, T: Array) -> Array:
-        return jnp.vectorize(lambda t: (self._snapshot or _at_one)(self.function, t))(T)
+        call = self.held.snapshot or functools.partial(_at_one, self.held.function)
+        return jnp.vectorize(lambda t: call(self.module, t))(T)
 
 
-def _at_one(function: Any, T: Array) -> Array:
+def _at_one(function: Any, module: Any, T: Array) -> Array:
+    function = function if module is None else module
     takes_vector = getattr(function, "in_size", None) == 1
     try:
         value = jnp.asarray(function(T[None] if takes_vector else T))
@@ -186,9 +207,11 @@ def as_they_are_now(components: Iterable[Any]) -> tuple[Any, ...]:
         return isinstance(node, _Function)
 
     def renewed(node: Any) -> Any:
-        if not is_function(node):
+        if not is_function(node) or is_kept(node.held.snapshot):
             return node
-        return _Function(node.function, Snapshot.of(_at_one, node.function, np.zeros(())))
+        call = functools.partial(_at_one, node.held.function)
+        snapshot = Snapshot.of(call, node.module, np.zeros(()))
+        return _Function(node.module, Held(node.held.function, snapshot))
 
     return tuple(
         jax.tree.map(renewed, part, is_leaf=is_function)
@@ -207,7 +230,7 @@ def as_law(value: Any, name: str = "A law") -> AbstractLaw:
     if callable(value):
         # A bare function would be a leaf, and jax.jit and jax.grad take only arrays as leaves.
         is_leaf = jax.tree_util.all_leaves([value])
-        return _Function(jax.tree_util.Partial(value) if is_leaf else value)
+        return _Function(None, Held(value)) if is_leaf else _Function(value, Held(None))
     leaf = as_leaf(value, f"{name}, if not a law or a function of T,")
     check_leaf(name, leaf)
     return Constant(leaf)
@@ -235,7 +258,7 @@ class Sum(AbstractLaw):
         return sum((term.log_antiderivative(T) for term in self.terms), jnp.zeros_like(T))
 
     def _change(self, T: Array, T_from: Array, log: bool) -> Array:
-        first, *rest = (term._change(T, T_from, log) for term in self.terms)
+        first, *rest = (change(term, T, T_from, log) for term in self.terms)
         return sum(rest, first)
 
     def outside_range(self, T: Array) -> Array:

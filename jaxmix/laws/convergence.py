@@ -7,12 +7,13 @@ import jax.numpy as jnp
 from jaxtyping import Array
 
 from jaxmix._engine.problems import Reason
-from jaxmix.laws.base import AbstractLaw
+from jaxmix.laws.base import AbstractLaw, has_antiderivative
 from jaxmix.laws.quadrature import fine_quadrature
 
 UNCONVERGED = Reason(
     "the quadrature of the heat_capacity of {name} has not converged, so the enthalpy is wrong",
     "Write a narrow peak as laws.Peak and a jump as laws.Piecewise, whose integrals are exact.",
+    ("enthalpy", "volumetric_enthalpy", "solved_T"),
 )
 
 _TOLERANCE = 1e-3
@@ -31,7 +32,7 @@ class _Refined(AbstractLaw):
 
 
 def _by_quadrature(node: Any) -> bool:
-    return isinstance(node, AbstractLaw) and not node._has_primitive(log=False)
+    return isinstance(node, AbstractLaw) and not has_antiderivative(node)
 
 
 def unconverged(law: AbstractLaw, T: Array) -> Array:

@@ -13,7 +13,7 @@ from jaxmix._core.constants import GAS_CONSTANT
 from jaxmix._core.logarithm import power_or_zero
 from jaxmix._core.polynomials import horner
 from jaxmix._core.safe import below_critical
-from jaxmix.laws.base import AbstractLaw, as_law
+from jaxmix.laws.base import AbstractLaw, as_law, change
 from jaxmix.laws.estimates import AbstractLiquidEstimate
 from jaxmix.laws.fitted import AbstractDivergingForm, converted, number
 from jaxmix.laws.saturation import wagner
@@ -61,7 +61,7 @@ class RowlinsonPoling(AbstractLiquidEstimate, AbstractDivergingForm):
         curved -= root_3 * jnp.arctan((1 + 2 * u) / root_3)
         excess = 6.3 * self.omega * curved - (1.586 + 4.2775 * self.omega) * tau
         excess -= (0.49 + 0.4355 * self.omega) * jnp.log(tau)
-        ideal = self.ideal_gas_heat_capacity._change(T, 0.6 * self.T_c, log=False)
+        ideal = change(self.ideal_gas_heat_capacity, T, 0.6 * self.T_c, log=False)
         return ideal + GAS_CONSTANT * self.T_c / self.molar_mass * excess
 
 

@@ -13,6 +13,7 @@ from jaxmix._core.errors import JaxmixError, check_choice
 from jaxmix._core.leaves import NON_NEGATIVE, POSITIVE, as_leaf, check_increasing, check_leaf
 from jaxmix._core.polynomials import horner
 from jaxmix._core.safe import at_most, clamp
+from jaxmix._engine.parts import columns
 from jaxmix.laws.base import AbstractLaw
 
 EXTRAPOLATIONS = ("hold", "polynomial")
@@ -63,7 +64,7 @@ class AbstractNasa(AbstractLaw):
 
         Choosing among results, unlike among coefficients, leaves a loop that XLA can vectorise.
         """
-        rows = self.coefficients * (GAS_CONSTANT / self.molar_mass)
+        rows = list(map(columns, self.coefficients * (GAS_CONSTANT / self.molar_mass)))
         value = formula(rows[0])
         for index in range(1, len(rows)):
             value = jnp.where(self._is_below(T, self.T_ranges[index]), value, formula(rows[index]))
@@ -131,7 +132,7 @@ class Nasa7(AbstractNasa):
     def enthalpy_polynomial(self, T: Array) -> Array:
         """The ascending coefficients of `antiderivative`, over the piece that holds one T."""
         divisors = jnp.asarray([1, 1, 2, 3, 4, 5], T.dtype)
-        inside = self._in_range(T, lambda a: jnp.roll(a[:6], 1) / divisors)
+        inside = self._in_range(T, lambda a: jnp.stack([a[5], *a[:5]]) / divisors)
         slope = self.evaluate(T)
         line = jnp.zeros_like(inside).at[:2].set([self.antiderivative(T) - slope * T, slope])
         return jnp.where(self._held(T) == T, inside, line)

@@ -53,6 +53,8 @@ def along(tree: _Tree, axis: str) -> _Tree:
         if not _is_orthotropic(node):
             return node
         law = along(getattr(node, axis), axis)
-        return law if node.valid_range is None else Sum((law,), valid_range=node.valid_range)
+        if node.valid_range is None and node.data_range is None:
+            return law
+        return Sum((law,), valid_range=node.valid_range, data_range=node.data_range)
 
     return jax.tree.map(pick, tree, is_leaf=_is_orthotropic) if is_directional(tree) else tree

@@ -10,7 +10,7 @@ from jaxmix._core.constants import STANDARD_TEMPERATURE
 from jaxmix._core.errors import JaxmixError
 from jaxmix._core.leaves import POSITIVE, as_leaf, check_increasing, check_leaf
 from jaxmix._core.safe import at_least, at_most, clamp
-from jaxmix.laws.base import AbstractLaw, as_law, as_laws
+from jaxmix.laws.base import AbstractLaw, as_law, as_laws, change
 
 
 class Piecewise(AbstractLaw):
@@ -54,9 +54,9 @@ class Piecewise(AbstractLaw):
         starts, offsets = [joints[0], *joints], [jnp.zeros((), T.dtype)] * 2
         for index in range(1, len(joints)):
             offsets.append(
-                offsets[-1] + self.laws[index]._change(joints[index], starts[index], log)
+                offsets[-1] + change(self.laws[index], joints[index], starts[index], log)
             )
-        return self._choose(T, lambda i, t: self.laws[i]._change(t, starts[i], log) + offsets[i])
+        return self._choose(T, lambda i, t: change(self.laws[i], t, starts[i], log) + offsets[i])
 
     def evaluate(self, T: Array) -> Array:
         chosen = self._choose(T, lambda index, t: self.laws[index].evaluate(t))
@@ -96,7 +96,7 @@ class Clamped(AbstractLaw):
     def _continued(self, T: Array, log: bool) -> Array:
         held, start = (clamp(t, self.T_min, self.T_max) for t in (T, STANDARD_TEMPERATURE))
         beyond = jnp.log(T / held) if log else T - held
-        return self.law._change(held, start, log) + self.law.evaluate(held) * beyond
+        return change(self.law, held, start, log) + self.law.evaluate(held) * beyond
 
     def antiderivative(self, T: Array) -> Array:
         return self._continued(T, log=False)

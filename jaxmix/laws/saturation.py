@@ -7,7 +7,7 @@ from jaxtyping import Array
 from jaxmix._core.leaves import POSITIVE, as_leaf, check_increasing, check_leaf
 from jaxmix._core.logarithm import power_or_zero
 from jaxmix._core.safe import at_most, below_critical, clamp, slope
-from jaxmix.laws.base import AbstractLaw, as_law
+from jaxmix.laws.base import AbstractLaw, as_law, change
 from jaxmix.laws.fitted import AbstractCriticalForm, number
 
 _SUPERCOOLED = 0.64  # τ at 233 K, below which the last term of IAPWS's density runs away
@@ -118,7 +118,7 @@ class Extended(AbstractLaw):
     def antiderivative(self, T: Array) -> Array:
         held, gradient = self._tangent(T)
         beyond = (T - held) * (self.law.evaluate(held) + gradient * (T - held) / 2)
-        return self.law._change(held, self.T_min, log=False) + beyond
+        return change(self.law, held, self.T_min, log=False) + beyond
 
     def outside_range(self, T: Array) -> Array:
         return (T < self.T_min) | (T > self.T_max) | super().outside_range(T)

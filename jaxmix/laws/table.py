@@ -42,7 +42,7 @@ class Table(AbstractLaw):
 
     On a uniform grid a look-up takes constant time. At a knot the slope is the one above it,
     and at the last knot the one below. If a fit moves the knots of a long uniform table off their
-    grid, it gives NaN.
+    grid, it gives NaN. `check()` fails a cell beyond its ends, unless it has a `data_range`.
 
     Example:
         >>> Table([300.0, 500.0], [1.0, 2.0])([200.0, 400.0, 900.0]).tolist()
@@ -53,10 +53,17 @@ class Table(AbstractLaw):
     values: Array
     _uniform: bool = eqx.field(static=True, init=False, repr=False)
 
-    def __init__(self, T: Any, values: Any, *, valid_range: Range | None = None) -> None:
+    def __init__(
+        self,
+        T: Any,
+        values: Any,
+        *,
+        valid_range: Range | None = None,
+        data_range: Range | None = None,
+    ) -> None:
         self.T = as_leaf(T, "Table T")
         self.values = as_leaf(values, "Table values")
-        self.valid_range = as_range(valid_range)
+        self.valid_range, self.data_range = as_range(valid_range), as_range(data_range)
         self._uniform = _is_uniform(self.T)
 
     def __check_init__(self) -> None:
@@ -121,4 +128,12 @@ class Table(AbstractLaw):
         return before + area(start, value, slope, held) + end * jnp.log(T / held)
 
     def outside_range(self, T: Array) -> Array:
+        if self.data_range is not None:
+            return super().outside_range(T)
         return (T < self.T[0]) | (T > self.T[-1]) | super().outside_range(T)
+
+
+def table_of_data(T: Any, values: Any) -> Table:
+    """A table from a file, whose ends say only where its data stop."""
+    first, last = float(np.min(T, initial=np.inf)), float(np.max(T, initial=0))
+    return Table(T, values, data_range=(first, last) if first < last else None)

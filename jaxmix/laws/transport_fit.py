@@ -65,17 +65,19 @@ class TransportFit(AbstractLaw):
                     "and above it."
                 )
 
-    def _log_followed(self, T: Array) -> Array:
-        return followed(jnp.log(T), self.fitted_range) if self.fitted_range else jnp.log(T)
-
-    def _root_factor(self, T: Array) -> Array:
-        """1 + b₀ x + ..., which is exactly 1 within the fitted range."""
-        if self.continuation is None:
-            return jnp.ones_like(T)
-        x = clamp(jnp.log(T) - self._log_followed(T), -math.log(REACH), math.log(REACH))
-        below, above = self.continuation
-        return 1 + x * jnp.where(x < 0, horner(below, x), horner(above, x))
-
     def evaluate(self, T: Array) -> Array:
-        fit = horner(self.coefficients, self._log_followed(T)) ** int(self.power)
-        return jnp.sqrt(T) * fit * self._root_factor(T) ** 2
+        fit = horner(self.coefficients, _log_followed(self, T)) ** int(self.power)
+        return jnp.sqrt(T) * fit * root_factor(self, T) ** 2
+
+
+def _log_followed(fit: TransportFit, T: Array) -> Array:
+    return followed(jnp.log(T), fit.fitted_range) if fit.fitted_range else jnp.log(T)
+
+
+def root_factor(fit: TransportFit, T: Array) -> Array:
+    """1 + b₀ x + ..., which is exactly 1 within the fitted range."""
+    if fit.continuation is None:
+        return jnp.ones_like(T)
+    x = clamp(jnp.log(T) - _log_followed(fit, T), -math.log(REACH), math.log(REACH))
+    below, above = fit.continuation
+    return 1 + x * jnp.where(x < 0, horner(below, x), horner(above, x))

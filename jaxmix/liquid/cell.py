@@ -1,10 +1,9 @@
 """The properties of one cell of a liquid mixture."""
 
-from __future__ import annotations
-
+import functools
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import jax.numpy as jnp
 from jaxtyping import Array
@@ -13,7 +12,6 @@ from jaxmix._core.constants import STANDARD_TEMPERATURE
 from jaxmix._core.errors import MissingDataError, listing
 from jaxmix._core.root import find_root
 from jaxmix._core.safe import divide_or_zero
-from jaxmix._engine import problems
 from jaxmix._engine.cell import AbstractCell, Quantity, quantity
 from jaxmix._engine.datum import Listed
 from jaxmix._engine.parts import (
@@ -25,15 +23,11 @@ from jaxmix._engine.parts import (
     stack,
 )
 from jaxmix._engine.plan import Work
-from jaxmix._engine.problems import Problems
+from jaxmix._engine.reading import law_of, note
 from jaxmix.correlations import wilke_chang_diffusivity
-from jaxmix.liquid import checks
+from jaxmix.liquid.fields import AbstractLiquidMixture
 from jaxmix.liquid.pure import Pure
 from jaxmix.rules.bound import Rule, apply_rule, declaration
-from jaxmix.rules.liquid import grunberg_nissan_of_logs
-
-if TYPE_CHECKING:
-    from jaxmix.liquid.mixture import LiquidMixture
 
 RULE_ARGUMENTS = ("fractions", "values", "molar_mass", "molar_volumes", "T")
 
@@ -45,7 +39,7 @@ def basis_of(rule: Rule) -> str:
     return declaration(rule).basis or "mole"
 
 
-class LiquidCell(AbstractCell["LiquidMixture"]):
+class LiquidCell(AbstractCell[AbstractLiquidMixture]):
     """A `LiquidMixture` at one temperature or enthalpy, and one composition."""
 
     inputs: ClassVar = {
@@ -57,20 +51,21 @@ class LiquidCell(AbstractCell["LiquidMixture"]):
     summary = ("density", "molar_volume", "viscosity", "conductivity", "surface_tension")
 
     @classmethod
-    def work(cls, model: LiquidMixture, names: tuple[str, ...]) -> Work:
+    def work(cls, model: AbstractLiquidMixture, names: tuple[str, ...]) -> Work:
         return Work(transcendental=True)
 
     def _all(self, key: str) -> list[Any]:
         """A law or a constant of every component."""
         lacking = [liquid for liquid in self.model.components if getattr(liquid, key) is None]
         if lacking:
-            name, note = lacking[0].name, lacking[0].sources.get(key, "")
-            reason = f" ({note.removeprefix('none: ')})" if note.startswith("none: ") else ""
+            name, source = lacking[0].name, lacking[0].sources.get(key, "")
+            reason = f" ({source.removeprefix('none: ')})" if source.startswith("none: ") else ""
             raise MissingDataError(
                 f"There is no {key} for {listing(repr(liquid.name) for liquid in lacking)}"
                 f"{reason}. Give it as Liquid(..., {key}=...), or as "
                 f"from_names(..., overrides={{{name!r}: {{{key!r}: ...}}}})."
             )
+        note(law_of(key))
         return [getattr(liquid, key) for liquid in self.model.components]
 
     def _numbers(self, key: str) -> Parts:
@@ -96,6 +91,10 @@ class LiquidCell(AbstractCell["LiquidMixture"]):
             molar_mass=lambda: self._numbers("molar_mass"),
             molar_volumes=lambda: self.pure_molar_volumes,
             T=lambda: self.T,
+            **{
+                key: functools.partial(self._numbers, key)
+                for key in declaration(rule).from_components
+            },
         )
 
     @cached_property
@@ -121,6 +120,7 @@ class LiquidCell(AbstractCell["LiquidMixture"]):
         """Temperature: as given, or that at which the mixture has the given enthalpy."""
         if "T" in self.given:
             return self.given["T"]
+        note("solved_T")
         target = self.given["enthalpy"]
         datum = jnp.asarray(STANDARD_TEMPERATURE, target.dtype)
         # Y is first used here, outside the solve, so that what is cached is no tracer of its loop.
@@ -152,11 +152,7 @@ class LiquidCell(AbstractCell["LiquidMixture"]):
     @quantity("m^3/mol")
     def molar_volume(self) -> Array:
         """The volume rule: by default Amagat's, Σ X V."""
-        rule = self.model.volume_rule
-        if rule.rule != "costald":
-            return self._mix(rule, "pure_molar_volumes")
-        constants = {key: self._numbers(key) for key, _ in rule.options} | rule.parameters
-        return declaration(rule).evaluate({"fractions": self.X, "T": self.T} | constants)
+        return self._mix(self.model.volume_rule, "pure_molar_volumes")
 
     @quantity("kg/m^3")
     def density(self) -> Array:
@@ -167,10 +163,9 @@ class LiquidCell(AbstractCell["LiquidMixture"]):
     def viscosity(self) -> Array:
         """The viscosity rule: by default Grunberg and Nissan's."""
         rule = self.model.viscosity_rule
-        if rule.rule != "grunberg_nissan":
+        if (of_logarithms := declaration(rule).of_logarithms) is None:
             return self._mix(rule, "pure_viscosities")
-        logarithms = self._pure("viscosity", Pure.logarithm)
-        return grunberg_nissan_of_logs(self.X, logarithms, rule.parameters["interaction"])
+        return of_logarithms(self.X, self._pure("viscosity", Pure.logarithm), **rule.parameters)
 
     @quantity("W/m/K")
     def conductivity(self) -> Array:
@@ -263,15 +258,3 @@ class LiquidCell(AbstractCell["LiquidMixture"]):
         laws = zip(self._all("latent_heat"), self.model.components, strict=True)
         held = Listed(Pure(law, liquid.T_c) for law, liquid in laws)
         return held.map(lambda pure: pure.vanishing(self.T))
-
-    def problems(self) -> Problems:
-        basis = "X" if "X" in self.given else "Y"
-        fractions = split(self.given[basis])
-        found = problems.of_inputs(self.T, basis, fractions, fractions=True)
-        if "enthalpy" in self.given:
-            found[checks.UNREACHABLE] = jnp.isnan(self.T) & jnp.isfinite(self.given["enthalpy"])
-        return found | checks.problems_of(self.model, self.T, fractions)
-
-    def cautions(self) -> Problems:
-        fractions = split(self.given["X" if "X" in self.given else "Y"])
-        return checks.cautions_of(self.model, self.T, fractions)

@@ -58,7 +58,7 @@ def estimate(
 
     `lowest` is a temperature below which it does not hold, such as the melting point.
     """
-    needs = [field.name for field in dataclasses.fields(form) if field.name != "valid_range"]
+    needs = [field.name for field in dataclasses.fields(form) if not field.kw_only]
     if lacking := [name for name in needs if name not in known]:
         wanted = ["omega or z_ra" if name == "z_ra" else name for name in lacking]
         return None, f"none: the {form.method} estimate needs {listing(wanted)}"

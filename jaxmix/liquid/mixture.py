@@ -3,17 +3,15 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import equinox as eqx
 import numpy as np
 
 from jaxmix._core.composition import as_fractions, as_input, check_members, check_names
 from jaxmix._core.errors import JaxmixError, suggests_keywords
-from jaxmix._core.module import Module
-from jaxmix._core.paths import INLINE
-from jaxmix._engine.state import AbstractState
+from jaxmix._engine.state import AbstractState, new_state
 from jaxmix.laws.base import as_they_are_now
 from jaxmix.liquid.cell import RULE_ARGUMENTS, LiquidCell, basis_of
 from jaxmix.liquid.component import Liquid
+from jaxmix.liquid.fields import AbstractLiquidMixture
 from jaxmix.rules.bound import Rule, RuleLike, as_rule, check_serves, declaration
 
 
@@ -23,7 +21,7 @@ class LiquidState(AbstractState):
     cell_type = LiquidCell
 
 
-class LiquidMixture(Module):
+class LiquidMixture(AbstractLiquidMixture):
     """One phase of miscible liquids, at saturation: nothing depends on pressure.
 
     Each rule is a `Rule`, or a rule's name or function for its defaults. It is given the
@@ -44,12 +42,6 @@ class LiquidMixture(Module):
         >>> f"{blend.at(T=300.0, X=[0.5, 0.5]).viscosity:.1e}"
         '2.0e-03'
     """
-
-    components: tuple[Liquid, ...] = eqx.field(metadata=INLINE)
-    volume_rule: Rule
-    viscosity_rule: Rule
-    conductivity_rule: Rule
-    surface_tension_rule: Rule
 
     @suggests_keywords
     def __init__(
@@ -114,11 +106,6 @@ class LiquidMixture(Module):
         return cls(liquids_from_names(names, overrides), **rules)
 
     @property
-    def names(self) -> tuple[str, ...]:
-        """The components' names, in the order of the component axis."""
-        return tuple(component.name for component in self.components)
-
-    @property
     def _by_pair(self) -> tuple[str, ...]:
         """The paths of the parameters whose rows are indexed by two components' names."""
         rules = {key: value for key, value in vars(self).items() if isinstance(value, Rule)}
@@ -136,7 +123,13 @@ class LiquidMixture(Module):
 
     @suggests_keywords
     def at(
-        self, *, T: Any = None, X: Any = None, Y: Any = None, enthalpy: Any = None
+        self,
+        *,
+        T: Any = None,
+        X: Any = None,
+        Y: Any = None,
+        enthalpy: Any = None,
+        parameters: Mapping[str, Any] | None = None,
     ) -> LiquidState:
         """The mixture over a batch of cells.
 
@@ -146,6 +139,8 @@ class LiquidMixture(Module):
                 which is completed with zeros and normalised. A single liquid needs none.
             Y: Mass fractions, in place of `X`.
             enthalpy: In J/kg, and 0 at 298.15 K, in place of `T`. The state's `T` is solved for.
+            parameters: Values of parameters for each cell, by path, with the axes of the cells
+                first. They take the place of the model's, and are inputs like the others.
         """
         if (T is None) == (enthalpy is None):
             raise JaxmixError(
@@ -153,10 +148,8 @@ class LiquidMixture(Module):
                 f"got {'neither' if T is None else 'both'}."
             )
         key, value = ("T", T) if enthalpy is None else ("enthalpy", enthalpy)
-        value = as_input(value, key)
-        if X is None and Y is None and len(self.components) == 1:
-            X = np.ones(1, getattr(value, "dtype", float))
-        return LiquidState(self, {key: value} | as_fractions(X, Y, self.names))
+        inputs = {key: as_input(value, key)} | as_fractions(X, Y, self.names)
+        return new_state(LiquidState, self, inputs, parameters)
 
 
 def _spread(value: RuleLike, names: Sequence[str]) -> Rule:

@@ -9,6 +9,7 @@ import numpy as np
 from jaxmix._core.errors import JaxmixError, check_choice, listing
 from jaxmix._core.leaves import as_numbers
 from jaxmix.fitting import FitResult
+from jaxmix.fitting.result import solution_of
 
 
 class Points(NamedTuple):
@@ -43,7 +44,7 @@ def curves(
 
 def fitted_groups(result: FitResult) -> dict[str, np.ndarray | None] | None:
     """The label of each measurement by data set, if the fit was given `groups`."""
-    data = result._observations
+    data = solution_of(result).observations
     if not data.group_names:
         return None
     names = np.array(list(map(str, data.group_names)))

@@ -11,6 +11,7 @@ import numpy as np
 from jaxmix._core.errors import JaxmixError
 from jaxmix._engine.state import AbstractState
 from jaxmix.fitting import FitResult
+from jaxmix.fitting.result import solution_of
 from jaxmix.plot.axes import axes_or_new, colours, legend
 from jaxmix.plot.curves import Points, by_key, curves, data_set, fitted_groups
 from jaxmix.plot.names import Labels, chosen, label, literal, parameter_names, renamed, unit_of
@@ -113,7 +114,7 @@ def _reach(result: FitResult, confidence: float) -> float:
     """The band's half width in standard errors: the widest Student's t of the fit's intervals."""
     from scipy.special import stdtrit
 
-    freedoms = np.ravel(np.asarray(result._findings.error_freedoms, float))
+    freedoms = np.ravel(np.asarray(solution_of(result).findings.error_freedoms, float))
     return float(stdtrit(freedoms[freedoms > 0].min(initial=1e12), (1 + confidence) / 2))
 
 

@@ -1,6 +1,7 @@
 """A rule bound to its parameters, as a model holds it."""
 
 import copy
+import functools
 import inspect
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
@@ -15,7 +16,8 @@ from jaxmix._core.errors import JaxmixError, check_choice, listing, unknown_name
 from jaxmix._core.leaves import as_leaf, check_leaf
 from jaxmix._core.paths import INLINE
 from jaxmix._engine.parts import stack
-from jaxmix._engine.snapshot import Snapshot
+from jaxmix._engine.problems import Problems
+from jaxmix._engine.snapshot import Held, Snapshot, is_kept
 from jaxmix.rules.registry import (
     BY_PAIR,
     CELL_ARGUMENTS,
@@ -43,17 +45,15 @@ class Rule(eqx.Module):
         Rule('weighted', beta=0.25)
     """
 
-    rule: str | Callable[..., Any] = eqx.field(static=True)
+    _held: Held = eqx.field(static=True)  # with a snapshot of a user's rule, once a model holds it
     parameters: dict[str, Array] = eqx.field(metadata=INLINE)
     options: tuple[tuple[str, Any], ...] = eqx.field(static=True)
     _arrays: Any = eqx.field(metadata=INLINE)  # those of a rule that is a module
 
-    _snapshot: Snapshot | None = eqx.field(static=True)  # of a user's rule, once a model holds it
-
     def __init__(self, rule: str | Callable[..., Any], /, **parameters: Any) -> None:
         is_module = isinstance(rule, eqx.Module)
         self._arrays, static = eqx.partition(rule, eqx.is_array) if is_module else (None, rule)
-        self.rule, self._snapshot = _identify(static), None
+        self._held = Held(_identify(static))
         arguments = _own_arguments(self.rule, parameters)
         takes_any = any(argument.kind is argument.VAR_KEYWORD for argument in arguments.values())
         known = {name: a for name, a in arguments.items() if a.kind is not a.VAR_KEYWORD}
@@ -91,6 +91,11 @@ class Rule(eqx.Module):
             check_leaf(f"{name} of the rule {self.name}", value, within, ndim=ndim)
 
     @property
+    def rule(self) -> str | Callable[..., Any]:
+        """The name of one of jaxmix's rules, or the user's function."""
+        return self._held.function
+
+    @property
     def name(self) -> str:
         """The rule's name."""
         if isinstance(self.rule, str):
@@ -112,13 +117,18 @@ def as_rule(value: RuleLike, names: Sequence[str] | None = None) -> Rule:
     For a model with these components' `names`, a user's function is held as it is at this moment.
     """
     bound = value if isinstance(value, Rule) else Rule(value)
-    if names is None or isinstance(bound.rule, str):
+    if names is None or isinstance(bound.rule, str) or is_kept(_snapshot(bound)):
         return bound
     example = {name: np.zeros((len(names),) * rank) for name, rank in CELL_ARGUMENTS.items()}
     arguments = _users_arguments(bound, names, (example | {"guess": None}).__getitem__)
     bound = copy.copy(bound)
-    object.__setattr__(bound, "_snapshot", Snapshot.of(_call_users, *arguments))
+    snapshot = Snapshot.of(functools.partial(_call_users, bound.rule), *arguments)
+    object.__setattr__(bound, "_held", Held(bound.rule, snapshot))
     return bound
+
+
+def _snapshot(bound: Rule) -> Snapshot | None:
+    return bound._held.snapshot  # noqa: SLF001  (its class is in this module)
 
 
 def declaration(bound: Rule) -> Declaration:
@@ -181,15 +191,30 @@ def apply_rule(bound: Rule, names: Sequence[str], **cell: Callable[[], Any]) -> 
     """The rule for one cell. `cell` computes each of `CELL_ARGUMENTS`, if the rule takes it."""
     if not isinstance(bound.rule, str):
         return _apply_users(bound, names, lambda name: stack(cell[name]()))
-    settings = _settings(bound)
-    if "host" in settings:
-        settings["host"] = names.index(settings["host"])
-    declared = RULES[bound.rule]
+    settings, declared = _indexed_settings(bound, names), RULES[bound.rule]
+    for name in declared.from_components:
+        if settings[name] is None:
+            del settings[name]
+        else:
+            del cell[name]
     given = {name: cell[name]() for name in declared.arguments if name in cell}
     if declared.from_gas:
         gas = settings.pop("host")
         given |= {name: cell[source]()[gas] for name, source in declared.from_gas.items()}
     return declared.evaluate(given | settings)
+
+
+def rule_problems(bound: Rule, names: Sequence[str], **cell: Callable[[], Any]) -> Problems:
+    """The rule's own grounds to fail a cell, which is given as for `apply_rule`."""
+    if (problems := declaration(bound).problems) is None:
+        return {}
+    settings, wanted = _indexed_settings(bound, names), inspect.signature(problems).parameters
+    return problems(**{key: settings[key] if key in settings else cell[key]() for key in wanted})
+
+
+def _indexed_settings(bound: Rule, names: Sequence[str]) -> dict[str, Any]:
+    settings = _settings(bound)
+    return settings | ({"host": names.index(settings["host"])} if "host" in settings else {})
 
 
 def _settings(bound: Rule) -> dict[str, Any]:
@@ -199,7 +224,7 @@ def _settings(bound: Rule) -> dict[str, Any]:
 def _apply_users(bound: Rule, names: Sequence[str], cell: Callable[[str], Any]) -> Array:
     arguments = _users_arguments(bound, names, cell)
     try:
-        value = (bound._snapshot or _call_users)(*arguments)
+        value = (_snapshot(bound) or functools.partial(_call_users, bound.rule))(*arguments)
     except (TypeError, IndexError) as error:
         # Text that names no component may mean something else to the function, so it is tried.
         if not isinstance(host := arguments[-1].get("host"), str):
@@ -216,18 +241,18 @@ def _apply_users(bound: Rule, names: Sequence[str], cell: Callable[[str], Any]) 
 def _users_arguments(
     bound: Rule, names: Sequence[str], cell: Callable[[str], Any]
 ) -> tuple[Any, ...]:
-    """A user's function, and what it takes by position and by name."""
+    """The arrays of a user's module, and what a user's rule takes by position and by name."""
     assert not isinstance(bound.rule, str)
-    function = bound.rule if bound._arrays is None else eqx.combine(bound._arrays, bound.rule)
     settings = _settings(bound)
     if isinstance(host := settings.get("host"), str) and host in names:
         settings["host"] = Host(names.index(host), host)
     taken = [cell(name) for name in leading_arguments(bound.rule)]
     named = {name: cell(name) for name in named_cell_arguments(bound.rule, settings)}
-    return function, taken, named | settings
+    return bound._arrays, taken, named | settings  # noqa: SLF001
 
 
-def _call_users(function: Callable[..., Any], taken: list[Any], named: dict[str, Any]) -> Array:
+def _call_users(static: Any, arrays: Any, taken: list[Any], named: dict[str, Any]) -> Array:
+    function = static if arrays is None else eqx.combine(arrays, static)
     return jnp.asarray(function(*taken, **named))
 
 

@@ -24,7 +24,13 @@ def _excess(x: Parts, coefficients: Array) -> Array:
     return sum((term(x[i], x[j], coefficients[n]) for n, (i, j) in pairs), jnp.zeros_like(x[0]))
 
 
-@rule(basis="mole", serves=("viscosity",), parameters=_SERIES, bounded=False)
+@rule(
+    basis="mole",
+    serves=("viscosity",),
+    parameters=_SERIES,
+    bounded=False,
+    interaction="coefficients",
+)
 def jouyban_acree(
     fractions: Parts, values: Parts, T: Array, coefficients: Array | float = 0.0, terms: int = 2
 ) -> Array:
@@ -41,7 +47,13 @@ def jouyban_acree(
     return jnp.exp(dot(fractions, each(jnp.log, values)) + excess / T)
 
 
-@rule(basis="mole", serves=("molar_volume",), parameters=_SERIES, bounded=False)
+@rule(
+    basis="mole",
+    serves=("molar_volume",),
+    parameters=_SERIES,
+    bounded=False,
+    interaction="coefficients",
+)
 def redlich_kister(
     fractions: Parts, values: Parts, coefficients: Array | float = 0.0, terms: int = 2
 ) -> Array:

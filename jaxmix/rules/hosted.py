@@ -12,8 +12,9 @@ from jaxmix._core.composition import as_input
 from jaxmix._core.constants import ABSENT
 from jaxmix._core.errors import suggests_keywords
 from jaxmix._core.leaves import NON_NEGATIVE, POSITIVE, Interval
-from jaxmix._core.safe import divide, divide_or_zero, non_negative
+from jaxmix._core.safe import divide, divide_or_zero, non_negative, rounding
 from jaxmix._engine.parts import Parts, dot, each, largest, present, split, stack, sum_of, total
+from jaxmix._engine.problems import Problems, Reason
 from jaxmix.rules.means import shares
 from jaxmix.rules.registry import Parameter, rule
 from jaxmix.rules.shapes import ASPECT_RATIO, Axis, isotropic_axes, sphere_axes, spheroid_axes
@@ -165,9 +166,18 @@ def hashin_shtrikman_upper(fractions: Parts, values: Parts) -> Array:
     return _coated_spheres(fractions, values, -1)
 
 
+def _past_packing(fractions: Parts, host: int, max_packing: Array) -> Problems:
+    reason = Reason(
+        "the fillers are past the packing limit of lewis_nielsen, where it has no meaning",
+        "Raise max_packing if they do pack so densely, or use differential_bruggeman.",
+    )
+    return {reason: sum_of(fractions) - fractions[host] > max_packing + 4 * rounding(max_packing)}
+
+
 @rule(
     basis="volume",
     serves=("conductivity",),
+    problems=_past_packing,
     because="its constants are those of heat conduction in filled polymers",
     parameters={"shape_factor": Parameter(POSITIVE, rank=1), "max_packing": Parameter(_UP_TO_ONE)},
     bounded=False,

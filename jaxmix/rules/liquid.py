@@ -14,7 +14,7 @@ def _root_or_zero(x: Array) -> Array:
     return jnp.where(x <= 0, 0, jnp.sqrt(jnp.where(x <= 0, 1, x)))
 
 
-def grunberg_nissan_of_logs(fractions: Parts, logarithms: Parts, interaction: Array) -> Array:
+def _grunberg_nissan_of_logs(fractions: Parts, logarithms: Parts, interaction: Array) -> Array:
     """`grunberg_nissan` for one cell, from the logarithms of the viscosities."""
     excess = over_pairs(fractions, interaction) / 2
     return jnp.exp(dot(fractions, logarithms) + excess)
@@ -25,6 +25,8 @@ def grunberg_nissan_of_logs(fractions: Parts, logarithms: Parts, interaction: Ar
     serves=("viscosity",),
     parameters={"interaction": Parameter(rank=2)},
     bounded=False,
+    of_logarithms=_grunberg_nissan_of_logs,
+    interaction="interaction",
 )
 def grunberg_nissan(fractions: Parts, values: Parts, interaction: Array | float = 0.0) -> Array:
     """The viscosity of a liquid mixture, ln μ = Σ Xᵢ ln μᵢ + ½ Σᵢ Σⱼ Xᵢ Xⱼ Gᵢⱼ over i ≠ j.
@@ -38,7 +40,7 @@ def grunberg_nissan(fractions: Parts, values: Parts, interaction: Array | float 
         >>> f"{grunberg_nissan([0.5, 0.5], [1e-3, 4e-3]):.1e}"
         '2.0e-03'
     """
-    return grunberg_nissan_of_logs(fractions, each(jnp.log, values), jnp.asarray(interaction))
+    return _grunberg_nissan_of_logs(fractions, each(jnp.log, values), jnp.asarray(interaction))
 
 
 @rule(basis="mass", serves=("conductivity",), bounded=False)

@@ -9,6 +9,7 @@ from jaxmix._core.constants import GAS_CONSTANT
 from jaxmix._core.leaves import POSITIVE, UNIT_INTERVAL, Interval
 from jaxmix._core.logarithm import power_or_zero
 from jaxmix._core.safe import at_most, divide_or_zero, non_negative
+from jaxmix._engine.problems import Problems, Reason
 from jaxmix.rules.registry import Parameter, rule
 
 LOOSEST = 0.9999  # the porosity above which `void_ratio_power` is held
@@ -50,8 +51,17 @@ def carman_kozeny(
     return length_scale**2 * jnp.where(capped, 1, open_part / jnp.where(capped, 1, drag))
 
 
+def _no_skeleton(porosity: Array) -> Problems:
+    reason = Reason(
+        f"the porosity is above {LOOSEST}, where void_ratio_power is held",
+        "Use carman_kozeny for cells that lose their solid.",
+    )
+    return {reason: porosity > LOOSEST}
+
+
 @rule(
     serves=("permeability",),
+    problems=_no_skeleton,
     parameters={"value": Parameter(POSITIVE), "exponent": Parameter(POSITIVE)},
 )
 def void_ratio_power(porosity: Array, value: Array | float, exponent: Array | float) -> Array:

@@ -10,12 +10,13 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array
 
-from jaxmix._core.composition import as_input
+from jaxmix._core.composition import as_input, in_one_precision
 from jaxmix._core.errors import JaxmixError, suggests_keywords
 from jaxmix._core.leaves import FINITE, Interval, check_leaf, is_traced
 from jaxmix._engine.cells import AbstractProgram, map_cells
 from jaxmix._engine.parts import split
 from jaxmix._engine.plan import Work
+from jaxmix._engine.problems import Problems
 
 Kernel = Callable[..., Array]
 
@@ -65,6 +66,11 @@ class Declaration:
         bounded: Whether it lies between the series and parallel means.
         from_gas: Arguments that are one number in a call on arrays, and that a model takes from
             the pore gas named as `host`; each with the one of `CELL_ARGUMENTS` that holds it.
+        from_components: Parameters that a model takes from its components' constants of the same
+            name, where they are left out.
+        of_logarithms: The formula with the logarithms of `values`, for laws that have them cheaply.
+        interaction: Its parameter for pairs of components. Where that is 0, they mix ideally.
+        problems: The grounds to fail a cell, from those of the formula's arguments that it names.
         name: What it is registered as.
     """
 
@@ -76,6 +82,10 @@ class Declaration:
     iterative: bool = False
     bounded: bool = True
     from_gas: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    from_components: tuple[str, ...] = ()
+    of_logarithms: Kernel | None = None
+    interaction: str | None = None
+    problems: Callable[..., Problems] | None = None
     name: str = ""
 
     @functools.cached_property
@@ -213,7 +223,7 @@ def _over_cells(declaration: Declaration, given: dict[str, Any]) -> Array:
     if "host" in options:
         options["host"] = _host_index(label, options["host"], count)
     call = _Call(declaration, count, tuple(options.items()))
-    return map_cells(call, None, inputs, tuple(ranks.items()))
+    return map_cells(call, None, in_one_precision(inputs), tuple(ranks.items()))
 
 
 def _component_count(label: str, inputs: dict[str, Any], ranks: dict[str, int]) -> int:

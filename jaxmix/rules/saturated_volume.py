@@ -34,6 +34,7 @@ def pure_costald(t: ArrayLike, tc: ArrayLike, vchar: ArrayLike, omega_srk: Array
         "omega_srk": Parameter(rank=1),
     },
     bounded=False,
+    from_components=("T_c", "characteristic_volume", "omega_srk"),
 )
 def costald(
     fractions: Parts,

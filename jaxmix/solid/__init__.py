@@ -1,6 +1,15 @@
 """Porous and charring solids, and composites."""
 
-from jaxmix.solid.component import Component
-from jaxmix.solid.material import Material, MaterialState
+from jaxmix._engine.family import Family, declare
+from jaxmix.solid import checks
+from jaxmix.solid.cell import MaterialCell
+from jaxmix.solid.component import FIELDS, Component
+from jaxmix.solid.material import Material, MaterialState, filling
 
 __all__ = ["Component", "Material", "MaterialState"]
+
+declare(
+    Family(
+        "material", Material, Component, MaterialCell, checks.doubts, FIELDS.laws, filling=filling
+    )
+)

@@ -1,10 +1,8 @@
 """The properties of one cell of a porous material."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar
+from typing import Any, ClassVar
 
 import jax.numpy as jnp
 import numpy as np
@@ -17,17 +15,13 @@ from jaxmix._core.safe import at_least, clamp_fraction, divide, non_negative, ro
 from jaxmix._engine.cell import Quantity, quantity
 from jaxmix._engine.parts import Parts, dot, each, normalised, sum_of, total
 from jaxmix._engine.plan import Work
-from jaxmix._engine.problems import Problems
 from jaxmix.laws import Sutherland
 from jaxmix.laws.orthotropic import AXES, is_directional
 from jaxmix.rules.bound import Rule, apply_rule, declaration
 from jaxmix.rules.kinetic import wilke_weights
-from jaxmix.solid import checks, component, phases, pore_gas
-from jaxmix.solid.component import Term
+from jaxmix.solid import component, phases, pore_gas
 from jaxmix.solid.contents import AbstractContents
-
-if TYPE_CHECKING:
-    from jaxmix.solid.material import Material
+from jaxmix.solid.fields import AbstractMaterial, rule_along
 
 RULE_ARGUMENTS = ("fractions", "values", "molar_mass", "porosity", "T", "pressure", "guess")
 
@@ -58,8 +52,8 @@ class MaterialCell(AbstractContents):
     )
 
     @classmethod
-    def work(cls, model: Material, names: tuple[str, ...]) -> Work:
-        rules = (model._rule("conductivity", axis) for axis in AXES)
+    def work(cls, model: AbstractMaterial, names: tuple[str, ...]) -> Work:
+        rules = (rule_along(model, "conductivity", axis) for axis in AXES)
         conducts = any(name in _CONDUCTION for name in names)
         return Work(solves=conducts and any(declaration(rule).iterative for rule in rules))
 
@@ -71,42 +65,48 @@ class MaterialCell(AbstractContents):
         guess: Array | None = None,
         molar_mass: Callable[[], Parts] | None = None,
     ) -> Array:
-        return apply_rule(
-            rule,
-            self.model.names,
-            fractions=fractions,
-            values=values,
-            molar_mass=molar_mass or (lambda: self._numbers("molar_mass")),
-            porosity=lambda: self.porosity,
-            T=lambda: self.T,
-            pressure=lambda: self.pressure,
-            guess=lambda: guess,
-        )
+        arguments = self.rule_arguments(fractions) | {"values": values, "guess": lambda: guess}
+        if molar_mass is not None:
+            arguments["molar_mass"] = molar_mass
+        return apply_rule(rule, self.model.names, **arguments)
 
-    def _conducting_fractions(self, rule: Rule) -> Parts:
+    def rule_arguments(self, fractions: Callable[[], Parts]) -> dict[str, Callable[[], Any]]:
+        """What a rule may take from the cell, whichever property it mixes."""
+        return {
+            "fractions": fractions,
+            "molar_mass": lambda: self.numbers("molar_mass"),
+            "porosity": lambda: self.porosity,
+            "T": lambda: self.T,
+            "pressure": lambda: self.pressure,
+        }
+
+    def conducting_fractions(self, rule: Rule) -> Parts:
         if self.model.conductivity_basis == "matrix":
             return self.mixing_fractions
-        left = clamp_fraction(1 - sum_of(self._true_volumes))
+        left = clamp_fraction(1 - sum_of(self.true_volumes))
         # A full cell has no pores but those of rounding, and in series even they would insulate.
         left -= lax.stop_gradient(jnp.where(left < 4 * rounding(left), left, 0))
-        place = phases.place_of_pores(rule, self.model.names, self._gases)
-        return normalised(phases.put(self._true_volumes, [place], left))
+        place = phases.place_of_pores(rule, self.model.names, self.gases)
+        return normalised(phases.put(self.true_volumes, [place], left))
 
     def _gas_conductivity(self, axis: str) -> Array:
-        if not self._gases:
+        if not self.gases:
             return jnp.zeros_like(self.T)
-        viscosities = self._values("viscosity", self._gases)
+        viscosities = self._values("viscosity", self.gases)
         gas = pore_gas.Gas(
             self._gas_moles,
-            self._values("conductivity", self._gases, axis),
-            self._values("heat_capacity", self._gases),
+            self._values("conductivity", self.gases, axis),
+            self._values("heat_capacity", self.gases),
             viscosities if self._has_viscosities else each(jnp.ones_like, viscosities),
-            self._numbers("molar_mass", self._gases),
+            self.numbers("molar_mass", self.gases),
         )
         return pore_gas.conductivity(gas, self.T, self._open_pores, self.model.pore_diameter)
 
     def _conductivity(self, axis: str) -> Array:
-        rule, guess = self.model._rule("conductivity", axis), self.given.get("conductivity_guess")
+        rule, guess = (
+            rule_along(self.model, "conductivity", axis),
+            self.given.get("conductivity_guess"),
+        )
         if self.model.conductivity_basis == "matrix":
             return self._mix(
                 rule,
@@ -114,29 +114,29 @@ class MaterialCell(AbstractContents):
                 lambda: self._values("conductivity", axis=axis),
                 guess,
             )
-        vacuum = [] if self._gases else [len(self.model.names)]
+        vacuum = [] if self.gases else [len(self.model.names)]
         own = self._values("conductivity", axis=axis)
         return self._mix(
             phases.with_vacuum(rule) if vacuum else rule,
-            lambda: self._conducting_fractions(rule),
-            lambda: phases.put(own, self._gases + vacuum, self._gas_conductivity(axis)),
+            lambda: self.conducting_fractions(rule),
+            lambda: phases.put(own, self.gases + vacuum, self._gas_conductivity(axis)),
             guess,
-            lambda: phases.put(self._numbers("molar_mass"), vacuum, jnp.zeros_like(self.T)),
+            lambda: phases.put(self.numbers("molar_mass"), vacuum, jnp.zeros_like(self.T)),
         )
 
     def _permeability(self, axis: str) -> Array:
         return self._mix(
-            self.model._rule("permeability", axis),
+            rule_along(self.model, "permeability", axis),
             lambda: self.matrix_fractions,
             lambda: self._values("permeability", axis=axis),
         )
 
-    def _is_directional(self, name: str) -> bool:
+    def has_direction(self, name: str) -> bool:
         laws = [getattr(member, name) for member in self.model.components]
         return isinstance(getattr(self.model, f"{name}_rule"), tuple) or is_directional(laws)
 
     def _scalar(self, name: str, along: Callable[[str], Array]) -> Array:
-        if self._is_directional(name):
+        if self.has_direction(name):
             raise MissingDataError(
                 f"This material's {name} depends on the direction, so it has no single value. "
                 f'Ask for {name}_tensor, or take one axis with material.along("x"), "y" or "z".'
@@ -146,7 +146,7 @@ class MaterialCell(AbstractContents):
     def _tensor(self, name: str, along: Callable[[str], Array]) -> Array:
         """R diag(k) Rᵀ, summed axis by axis so that it is exactly symmetric."""
         identity = np.eye(3, dtype=self.T.dtype)
-        if not self._is_directional(name):
+        if not self.has_direction(name):
             return getattr(self, name) * identity
         axes = tuple(self.given.get("orientation", identity).T)
         return total(lambda k, e: k * jnp.outer(e, e), tuple(map(along, AXES)), axes)
@@ -175,9 +175,7 @@ class MaterialCell(AbstractContents):
         return self._mix(
             self.model.gas_transfer_rule,
             lambda: self.volume_fractions,
-            lambda: self._derived(
-                component.gas_transfer, lambda c: Term(c.gas_transfer, c.molar_mass)
-            ),
+            lambda: self._derived(component.gas_transfer, "molar_mass", "gas_transfer"),
         )
 
     @quantity("m^2")
@@ -192,9 +190,9 @@ class MaterialCell(AbstractContents):
         if not self._has_viscosities:
             return air
         moles = each(non_negative, self._gas_moles)
-        viscosities = self._values("viscosity", self._gases)
+        viscosities = self._values("viscosity", self.gases)
         weights = wilke_weights(
-            normalised(moles), viscosities, self._numbers("molar_mass", self._gases)
+            normalised(moles), viscosities, self.numbers("molar_mass", self.gases)
         )
         return jnp.where(sum_of(moles) < ABSENT, air, dot(weights, viscosities))
 
@@ -206,7 +204,7 @@ class MaterialCell(AbstractContents):
     @quantity("Pa")
     def pressure(self) -> Array:
         """Pore pressure of the ideal gases, Σ (ξ R T / M) / porosity."""
-        if not self._gases:
+        if not self.gases:
             return jnp.zeros_like(self.T)
         partial = sum_of(self._gas_moles) * GAS_CONSTANT * self.T
         return divide(partial, self._open_pores)
@@ -219,7 +217,7 @@ class MaterialCell(AbstractContents):
     @quantity("1/m")
     def absorption(self) -> Array:
         """Absorption coefficient, Σ ξ α."""
-        return total(jnp.multiply, self._xi, self._values("absorption"))
+        return total(jnp.multiply, self.xi, self._values("absorption"))
 
     @quantity("W/m/K", axes=(3, 3))
     def conductivity_tensor(self) -> Array:
@@ -230,9 +228,3 @@ class MaterialCell(AbstractContents):
     def permeability_tensor(self) -> Array:
         """The permeability along each of the material's axes, turned by the orientation."""
         return self._tensor("permeability", self._permeability)
-
-    def problems(self) -> Problems:
-        return checks.problems(self)
-
-    def cautions(self) -> Problems:
-        return checks.cautions(self)

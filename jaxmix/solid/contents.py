@@ -1,10 +1,7 @@
 """What one cell of a porous material holds: its mass, its volumes and its heat."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import jax.numpy as jnp
 from jaxtyping import Array
@@ -14,60 +11,65 @@ from jaxmix._core.safe import at_least, clamp_fraction, divide_or_zero, non_nega
 from jaxmix._engine.cell import AbstractCell, quantity
 from jaxmix._engine.datum import Listed
 from jaxmix._engine.parts import Parts, dot, each, normalised, select, split, sum_of
+from jaxmix._engine.reading import law_of, note
 from jaxmix.laws.base import AbstractLaw
 from jaxmix.laws.orthotropic import along
 from jaxmix.solid import component, enthalpy
-from jaxmix.solid.component import Component, Term
-
-if TYPE_CHECKING:
-    from jaxmix.solid.material import Material  # noqa: F401  (the base class names it as text)
+from jaxmix.solid.component import Term
+from jaxmix.solid.fields import AbstractMaterial
 
 # About the heat capacity of pore gas, in J/m³/K. It keeps dT/dt finite in a burnt-out cell.
 _HEAT_CAPACITY_FLOOR = 1e3
 
 
-class AbstractContents(AbstractCell["Material"]):
+class AbstractContents(AbstractCell[AbstractMaterial]):
     """The properties of a `Material`'s cell that need no mixing rule."""
 
-    @cached_property
-    def _xi(self) -> Parts:
+    @property
+    def xi(self) -> Parts:
+        """The concentrations, as the plan of the moment lays them out."""
         return split(self.given["xi"])
 
     @cached_property
-    def _gases(self) -> list[int]:
+    def gases(self) -> list[int]:
         return [j for j, part in enumerate(self.model.components) if part.phase == "gas"]
 
     @cached_property
     def _condensed(self) -> list[int]:
         return [j for j, part in enumerate(self.model.components) if part.phase != "gas"]
 
-    def _datum(self, name: str, indices: list[int] | None = None, axis: str = "x") -> Listed:
+    def datum(self, name: str, indices: list[int] | None = None, axis: str = "x") -> Listed:
+        note(law_of(name), indices)
         everyone = self.model.components
         members = everyone if indices is None else [everyone[j] for j in indices]
         return Listed(along(getattr(member, name), axis) for member in members)
 
     def _values(self, name: str, indices: list[int] | None = None, axis: str = "x") -> Parts:
         """A law of each component at T, and 0 where it has none."""
-        return self._datum(name, indices, axis).map(
+        return self.datum(name, indices, axis).map(
             lambda law: jnp.zeros_like(self.T) if law is None else law.evaluate(self.T)
         )
 
-    def _numbers(self, name: str, indices: list[int] | None = None) -> Parts:
+    def numbers(self, name: str, indices: list[int] | None = None) -> Parts:
         """A number of each component, and 0 where it has none."""
-        return self._datum(name, indices).map(
+        return self.datum(name, indices).map(
             lambda number: jnp.zeros_like(self.T) if number is None else number
         )
 
-    def _derived(
-        self, formula: Callable[[Term, Array], Array], term: Callable[[Component], Term]
-    ) -> Parts:
-        return Listed(map(term, self.model.components)).map(lambda t: formula(t, self.T))
+    def _derived(self, formula: Callable[[Term, Array], Array], number: str, *laws: str) -> Parts:
+        """`formula` of each component's `number`, and of the first of these `laws` that it has."""
+        terms = []
+        for index, part in enumerate(self.model.components):
+            key = next((key for key in laws if getattr(part, key) is not None), laws[-1])
+            note(law_of(key), [index])
+            terms.append(Term(getattr(part, key), getattr(part, number)))
+        return Listed(terms).map(lambda term: formula(term, self.T))
 
     def _per_volume(self, per_mass: Callable[[AbstractLaw], Array], indices: list[int]) -> Array:
         """Σ ξⱼ xⱼ over some components, where xⱼ follows from the law of heat capacity."""
         if not indices:
             return jnp.zeros_like(self.total_density)
-        return dot(select(self._xi, indices), self._datum("heat_capacity", indices).map(per_mass))
+        return dot(select(self.xi, indices), self.datum("heat_capacity", indices).map(per_mass))
 
     def _stored_heat(self, indices: list[int], T: Array) -> Array:
         return self._per_volume(lambda law: law.evaluate(T), indices)
@@ -78,76 +80,74 @@ class AbstractContents(AbstractCell["Material"]):
     @cached_property
     def _volumes(self) -> Parts:
         """ξⱼ / ρⱼ: the volume of each component per bulk volume."""
-        specific = self._derived(component.specific_volume, lambda c: Term(c.density, c.molar_mass))
-        return each(jnp.multiply, self._xi, specific)
+        specific = self._derived(component.specific_volume, "molar_mass", "density")
+        return each(jnp.multiply, self.xi, specific)
 
     @cached_property
-    def _all_volumes(self) -> Parts:
+    def all_volumes(self) -> Parts:
         return each(non_negative, self._volumes)
 
     @cached_property
-    def _matrix_volumes(self) -> Parts:
-        return each(jnp.multiply, self._numbers("swelling"), self._all_volumes)
+    def matrix_volumes(self) -> Parts:
+        return each(jnp.multiply, self.numbers("swelling"), self.all_volumes)
 
     @cached_property
     def _true_specific_volumes(self) -> Parts:
-        return self._derived(
-            component.skeleton_volume, lambda c: Term(c.intrinsic_density or c.density, c.porosity)
-        )
+        return self._derived(component.skeleton_volume, "porosity", "intrinsic_density", "density")
 
     @cached_property
-    def _skeleton(self) -> Array:
-        return dot(self._xi, self._true_specific_volumes)
+    def skeleton(self) -> Array:
+        return dot(self.xi, self._true_specific_volumes)
 
     @cached_property
-    def _true_volumes(self) -> Parts:
+    def true_volumes(self) -> Parts:
         """ξⱼ / intrinsic density, which is 0 for a gas."""
-        return each(lambda xi, v: non_negative(xi * v), self._xi, self._true_specific_volumes)
+        return each(lambda xi, v: non_negative(xi * v), self.xi, self._true_specific_volumes)
 
     @cached_property
     def _gas_moles(self) -> Parts:
         return each(
             lambda xi, M: xi * (1 / M),
-            select(self._xi, self._gases),
-            self._numbers("molar_mass", self._gases),
+            select(self.xi, self.gases),
+            self.numbers("molar_mass", self.gases),
         )
 
     @quantity("kg/m^3")
     def total_density(self) -> Array:
         """Mass per bulk volume, Σ ξ."""
-        return sum_of(self._xi)
+        return sum_of(self.xi)
 
     @quantity("kg/m^3")
     def density(self) -> Array:
         """Mixture density with swelling, 1 / Σ (γ Y / ρ); 0 in a cell with no matrix."""
-        mass, volume = self.total_density, dot(self._numbers("swelling"), self._volumes)
+        mass, volume = self.total_density, dot(self.numbers("swelling"), self._volumes)
         return divide_or_zero(mass, volume, (mass < ABSENT) | (volume / ABSENT < mass))
 
     @quantity("-", rank=1)
     def mass_fractions(self) -> Parts:
         """ξ / Σ ξ."""
-        return normalised(self._xi)
+        return normalised(self.xi)
 
     @quantity("-", rank=1)
     def volume_fractions(self) -> Parts:
         """All-phase fractions, in proportion to ξ / ρ."""
-        return normalised(self._all_volumes)
+        return normalised(self.all_volumes)
 
     @quantity("-", rank=1)
     def matrix_fractions(self) -> Parts:
         """Swelling-weighted fractions, in proportion to γ ξ / ρ."""
-        return normalised(self._matrix_volumes)
+        return normalised(self.matrix_volumes)
 
     @quantity("-", rank=1)
     def mixing_fractions(self) -> Parts:
         """Matrix fractions, which give way to all-phase ones in a depleted cell."""
-        occupancy = sum_of(self._matrix_volumes)
+        occupancy = sum_of(self.matrix_volumes)
         if self.model.depletion_blend is None:
             return normalised(
                 each(
                     lambda matrix, every: jnp.where(occupancy < ABSENT, every, matrix),
-                    self._matrix_volumes,
-                    self._all_volumes,
+                    self.matrix_volumes,
+                    self.all_volumes,
                 )
             )
         solid = smoothstep(occupancy, *self.model.depletion_blend)
@@ -160,7 +160,7 @@ class AbstractContents(AbstractCell["Material"]):
     @quantity("-")
     def porosity(self) -> Array:
         """1 − Σ ξ / ρ_intrinsic over solids and liquids, within [0, 1]."""
-        return clamp_fraction(1 - self._skeleton)
+        return clamp_fraction(1 - self.skeleton)
 
     @quantity("J/m^3/K")
     def volumetric_heat_capacity(self) -> Array:
@@ -175,7 +175,7 @@ class AbstractContents(AbstractCell["Material"]):
     @quantity("J/m^3/K")
     def gas_storage_gap(self) -> Array:
         """Σ ξ c_p over the gases: what `volumetric_heat_capacity` leaves out."""
-        return self._stored_heat(self._gases, self.T)
+        return self._stored_heat(self.gases, self.T)
 
     @quantity("J/m^3")
     def volumetric_enthalpy(self) -> Array:
@@ -193,6 +193,7 @@ class AbstractContents(AbstractCell["Material"]):
         """Temperature: as given, or the one at which the cell holds the given enthalpy."""
         if "T" in self.given:
             return self.given["T"]
+        note("solved_T")
         T = enthalpy.temperature(self._enthalpy, self.given["volumetric_enthalpy"])
         # Where nothing stores heat, an enthalpy of 0 fits every temperature.
         return T * jnp.where(self._stored_heat(self._condensed, T) > 0, 1, jnp.nan)

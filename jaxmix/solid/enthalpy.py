@@ -2,18 +2,18 @@
 
 from collections.abc import Callable
 
+import jax
 import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array
 
 from jaxmix._core.constants import STANDARD_TEMPERATURE
-from jaxmix._core.root import find_root
+from jaxmix._core.root import find_root, kept
+from jaxmix._engine import plan
 
 _STRIDE = 1.25
-_MOST_STRIDES = 30  # which reach 0.4 K and 240,000 K
+_COLDEST, _HOTTEST = 0.4, 2e5  # K
 _MARGIN = 1.001  # the root may be on an end of its stride, and a bracket is open
-
-_Stride = tuple[Array, Array, Array, Array, int | Array]
 
 
 def temperature(enthalpy: Callable[[Array], Array], target: Array) -> Array:
@@ -26,24 +26,28 @@ def temperature(enthalpy: Callable[[Array], Array], target: Array) -> Array:
     def residual(T: Array) -> Array:
         return enthalpy(T) - target
 
+    @jax.jit  # traced once for all its uses
+    def searched(T: Array) -> Array:
+        with plan.solving():
+            return residual(T)
+
+    def stride_past(datum: Array) -> Array:
+        at_datum = searched(datum)
+        upwards = at_datum <= 0
+
+        def short(stride: tuple[Array, Array]) -> Array:
+            T, value = stride
+            return jnp.where(upwards, (value < 0) & (T < _HOTTEST), (value > 0) & (T > _COLDEST))
+
+        def onwards(stride: tuple[Array, Array]) -> tuple[Array, Array]:
+            T = stride[0] * jnp.where(upwards, _STRIDE, 1 / _STRIDE)
+            return T, searched(T)
+
+        # Under shard_map, all that the loop carries must vary across devices as the residual does.
+        return lax.while_loop(short, onwards, (datum + jnp.zeros_like(at_datum), at_datum))[0]
+
     datum = jnp.asarray(STANDARD_TEMPERATURE, target.dtype)
-    at_datum = lax.stop_gradient(residual(datum))
-    upwards = at_datum <= 0
-
-    def short(stride: _Stride) -> Array:
-        _, _, _, at_far, count = stride
-        return jnp.where(upwards, at_far < 0, at_far > 0) & (count < _MOST_STRIDES)
-
-    def onwards(stride: _Stride) -> _Stride:
-        _, _, near, at_near, count = stride
-        far = jnp.where(upwards, near * _STRIDE, near / _STRIDE)
-        return near, at_near, far, lax.stop_gradient(residual(far)), count + 1
-
-    # Under shard_map, all that the loop carries must vary across devices as the residual does.
-    start, count = datum + jnp.zeros_like(at_datum), jnp.zeros_like(at_datum, jnp.int32)
-    near, at_near, far, at_far, _ = lax.while_loop(
-        short, onwards, (start, at_datum, start, at_datum, count)
-    )
-    chord = near + (far - near) * at_near / (at_near - at_far)
+    far = kept(stride_past, datum)
+    near = jnp.where(far > datum, far / _STRIDE, jnp.where(far < datum, far * _STRIDE, far))
     lower, upper = jnp.minimum(near, far) / _MARGIN, jnp.maximum(near, far) * _MARGIN
-    return find_root(residual, chord, lower, upper)
+    return find_root(residual, (near + far) / 2, lower, upper, opening_steps=3, searched=searched)

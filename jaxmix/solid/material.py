@@ -1,6 +1,6 @@
 """A porous, reacting material: its components and mixing rules."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, get_args
 
 import equinox as eqx
@@ -8,7 +8,7 @@ import numpy as np
 from jaxtyping import Array, ArrayLike
 
 from jaxmix._core.composition import as_composition, as_input, check_members, check_names
-from jaxmix._core.errors import JaxmixError, check_choice, listing, suggests_keywords
+from jaxmix._core.errors import JaxmixError, check_choice, listing, option, suggests_keywords
 from jaxmix._core.leaves import (
     NON_NEGATIVE,
     POSITIVE,
@@ -17,17 +17,14 @@ from jaxmix._core.leaves import (
     check_leaf,
     is_traced,
 )
-from jaxmix._core.module import Module
-from jaxmix._core.paths import INLINE
-from jaxmix._engine.state import AbstractState
+from jaxmix._engine.state import AbstractState, new_state
 from jaxmix.laws.base import as_they_are_now
 from jaxmix.laws.orthotropic import AXES, along
 from jaxmix.rules.bound import Rule, RuleLike, as_rule, check_serves
 from jaxmix.solid.cell import RULE_ARGUMENTS, MaterialCell
 from jaxmix.solid.component import Component
+from jaxmix.solid.fields import AbstractMaterial, Basis, rule_along
 from jaxmix.solid.phases import VACUUM
-
-Basis = Literal["matrix", "pores"]
 
 _PURPOSES = ("conductivity", "gas_transfer", "permeability")
 
@@ -38,7 +35,7 @@ class MaterialState(AbstractState):
     cell_type = MaterialCell
 
 
-class Material(Module):
+class Material(AbstractMaterial):
     """A mixture of solids, liquids and pore gases.
 
     Args:
@@ -63,14 +60,6 @@ class Material(Module):
         >>> round(float(foam.at(T=300.0, xi={"polymer": 60.0}).porosity), 6)
         0.95
     """
-
-    components: tuple[Component, ...] = eqx.field(metadata=INLINE)
-    conductivity_rule: Rule | tuple[Rule, ...]
-    gas_transfer_rule: Rule
-    permeability_rule: Rule | tuple[Rule, ...]
-    depletion_blend: Array | None
-    conductivity_basis: Basis = eqx.field(static=True)
-    pore_diameter: Array | None
 
     @suggests_keywords
     def __init__(
@@ -130,7 +119,7 @@ class Material(Module):
             if not in_pores:
                 raise JaxmixError(
                     "pore_diameter acts on the gas in the pores, which the basis 'matrix' does "
-                    "not model. Give conductivity_basis='pores' too."
+                    f"not model. Give {option('conductivity_basis', repr('pores'))} too."
                 )
         if (blend := self.depletion_blend) is not None:
             if blend.shape != (2,):
@@ -146,15 +135,6 @@ class Material(Module):
                 "(laws.Sutherland() is air), or none, to use air for the whole mixture."
             )
 
-    @property
-    def names(self) -> tuple[str, ...]:
-        """The components' names, in the order of the component axis."""
-        return tuple(component.name for component in self.components)
-
-    def _rule(self, purpose: str, axis: str) -> Rule:
-        rules = getattr(self, f"{purpose}_rule")
-        return rules[AXES.index(axis)] if isinstance(rules, tuple) else rules
-
     def along(self, axis: Literal["x", "y", "z"]) -> "Material":
         """The isotropic material that has this one's laws and rules along one of its axes.
 
@@ -164,7 +144,7 @@ class Material(Module):
         return eqx.tree_at(
             lambda material: (material.conductivity_rule, material.permeability_rule),
             along(self, axis),
-            (self._rule("conductivity", axis), self._rule("permeability", axis)),
+            (rule_along(self, "conductivity", axis), rule_along(self, "permeability", axis)),
         )
 
     @suggests_keywords
@@ -176,6 +156,7 @@ class Material(Module):
         conductivity_guess: Any = None,
         volumetric_enthalpy: Any = None,
         orientation: Any = None,
+        parameters: Mapping[str, Any] | None = None,
     ) -> MaterialState:
         """The material over a batch of cells.
 
@@ -188,6 +169,8 @@ class Material(Module):
             volumetric_enthalpy: In J/m³ from 298.15 K, in place of T, which is then solved for.
             orientation: Rotation matrices of shape (..., 3, 3), whose columns are the material's
                 axes x, y and z in the solver's frame. It turns the tensors.
+            parameters: Values of parameters for each cell, by path, with the axes of the cells
+                first. They take the place of the model's, and are inputs like the others.
         """
         if T is None and volumetric_enthalpy is None:
             raise JaxmixError(
@@ -209,7 +192,15 @@ class Material(Module):
                 f"orientation must have shape (..., 3, 3), got {shape}. Give rotation matrices "
                 "whose columns are the material's axes; in two dimensions, turn about z."
             )
-        return MaterialState(self, inputs)
+        return new_state(MaterialState, self, inputs, parameters)
+
+
+def filling(material: Material) -> Callable[[ArrayLike], Array] | None:
+    """For a material of one solid or liquid, its ξ as a function of T: its own density."""
+    first, *others = material.components
+    if others or (density := first.density) is None:
+        return None
+    return lambda T: density(T)[..., None]
 
 
 def _as_rules(

@@ -10,7 +10,7 @@ import pytest
 
 from jaxmix._core.errors import JaxmixError
 from jaxmix._engine.cell import Quantity
-from jaxmix.cli.fields import Field, Vocabulary
+from jaxmix.cli.sources import Field, Vocabulary
 
 WOOD = "eval wood.yaml table.csv"
 GAS = "eval gas.yaml table.csv --set T=300 A=1"

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 import jaxmix as jm
 from jaxmix import laws
-from jaxmix.cli import arguments, measurements, models, ranges
+from jaxmix.cli import arguments, fit, measurements, models
 from jaxmix.cli import fit as command
 
 CELSIUS = np.tile([20.0, 50.0, 80.0, 110.0], 4)
@@ -120,7 +120,7 @@ def test_a_law_gets_the_range_of_the_rows_that_hold_its_component(jaxmix):
 
 def test_ranges_of_sums_and_pieces():
     def ranged(law, path, T):
-        fitted = ranges.FittedLaws({"k": law}, [f"k.{path}"])
+        fitted = fit.FittedLaws({"k": law}, [f"k.{path}"])
         return fitted.with_ranges(lambda m: {"k": m["k"](T)}, {"k": T})[0]["k"]
 
     T = np.array([400.0, 500.0, 900.0])

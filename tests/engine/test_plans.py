@@ -36,9 +36,7 @@ def test_all_workarounds_off_changes_no_value(name, small_chunks):
 
 @pytest.mark.parametrize("workaround", plan.WORKAROUNDS)
 def test_each_workaround_can_go_alone(workaround, small_chunks):
-    model, inputs, properties = family(
-        "gas" if workaround in ("hoist", "pair_blocks") else "liquid"
-    )
+    model, inputs, properties = family("gas" if workaround == "pair_blocks" else "liquid")
 
     def program():
         state = model.at(**inputs)

@@ -1,5 +1,6 @@
 """Reasons, cautions and warnings, from Python and from the shell."""
 
+import dataclasses
 import warnings
 
 import jax
@@ -9,9 +10,9 @@ import pytest
 import jaxmix as jm
 from jaxmix._core.errors import warn
 from jaxmix._engine import plan
+from jaxmix._engine.family import FAMILIES
 from jaxmix._engine.problems import Reason
 from jaxmix.cli import main, models
-from jaxmix.solid.cell import MaterialCell
 from tests.engine.families import family
 
 
@@ -19,7 +20,12 @@ from tests.engine.families import family
 def cautious(monkeypatch):
     """Materials whose cells above 350 K have a caution."""
     hot = Reason("{name} is hot", "Cool {name}.")
-    monkeypatch.setattr(MaterialCell, "cautions", lambda cell: {hot: cell.given["T"][None] > 350})
+    family = FAMILIES["material"]
+
+    def doubts(cell):
+        return family.doubts(cell)[0], {hot: cell.given["T"][None] > 350}
+
+    monkeypatch.setitem(FAMILIES, "material", dataclasses.replace(family, doubts=doubts))
     with plan.tuned(fewest_chunks=99):  # a key of its own in the cache
         yield
 

@@ -12,7 +12,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import jaxmix as jm
-from jaxmix._engine.cells import _compiled
+from jaxmix._engine.cells import _flatten
 
 NAME = "<b>char</b> & co"
 
@@ -114,11 +114,12 @@ def test_new_values_and_new_models_of_one_structure_do_not_compile_again():
         return 0.1
 
     assert_allclose(build(law).at(T=T, xi=XI).conductivity, 0.25)
-    count = _compiled._cache_size()
+    compiled = _flatten(build(law))[1]
+    count = compiled._cache_size()
     assert_allclose(build(law, beta=0, other=1).at(T=T + 1, xi=2 * XI).conductivity, 1 / 3.25)
     changed = jm.replace(build(law), {"*.conductivity.value": 0.5})
     assert_allclose(changed.at(T=list(T), xi={"wood": T, NAME: T}).conductivity, 0.3)
-    assert _compiled._cache_size() == count
+    assert _flatten(changed)[1] is compiled and compiled._cache_size() == count
 
 
 def test_models_stack_under_vmap_and_build_inside_jit():

@@ -1,6 +1,9 @@
 """A model holds a user's function as it was when the model was built."""
 
+import copy
+import gc
 import pickle
+import weakref
 
 import equinox as eqx
 import jax
@@ -121,3 +124,71 @@ def test_a_gas_law_with_a_custom_vjp_in_a_large_batch(small_chunks):
 
     assert_allclose(conductivity(T), 1e-4 * T)
     assert_allclose(jax.grad(lambda T: conductivity(T).sum())(T), 7)
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_a_copy_and_a_subset_keep_the_function(case, change):
+    model = CASES[case](gas)
+    change(2.0)
+    for other in (copy.deepcopy(model), model.subset(["a"])):
+        assert_allclose(other.at(T=300.0, p=1e5).conductivity, 1)
+
+
+@pytest.mark.parametrize("case", ["function", "object", "module", "rule"])
+@pytest.mark.parametrize("by_hand", [False, True])
+def test_sharded_cells_keep_the_function(case, by_hand, change):
+    model, mesh = CASES[case](solid), jax.make_mesh((4,), ("cells",))
+    change(2.0)
+
+    def conductivity(T):
+        return model.at(T=T, xi=[1.0]).conductivity
+
+    if by_hand:
+        cells = jax.P("cells")
+        conductivity = jax.shard_map(conductivity, mesh=mesh, in_specs=cells, out_specs=cells)
+    T = jax.device_put(np.full(4, 300.0), jax.NamedSharding(mesh, jax.P("cells")))
+    assert_allclose(jax.jit(conductivity)(T), 1)
+    with jax.set_mesh(mesh):
+        slopes = jax.jit(jax.grad(lambda T: conductivity(T).sum()))(T)
+    assert_allclose(slopes, 0 if case == "rule" else 1 / 300)
+
+
+def test_a_typo_in_it_is_not_hidden():
+    with pytest.raises(AttributeError, match="expp"):
+        _ = solid(lambda T: jnp.expp(T)).at(T=300.0, xi=[1.0]).conductivity
+
+
+def test_equal_functions_are_one_structure():
+    def build(k):
+        return solid(lambda T: k * T, conductivity_rule=lambda v, values: jnp.sum(v * values))
+
+    first, same, other = (jax.tree.structure(build(k)) for k in (1.0, 1.0, 2.0))
+    assert first == same != other
+
+
+def test_a_dead_models_program_goes():
+    def use(k):
+        def law(T):
+            return k * T
+
+        assert_allclose(solid(law).at(T=1.0, xi=[1.0]).conductivity, k)
+        return weakref.ref(law)
+
+    first, *_ = map(use, np.arange(1.0, 41.0).tolist())
+    gc.collect()
+    assert first() is None
+
+
+def test_a_rule_changed_in_place_is_one_rule():
+    parts = [
+        jm.Component.solid(n, density=1.0, heat_capacity=1.0, conductivity=k)
+        for n, k in [("a", 1.0), ("b", 3.0)]
+    ]
+    model = jm.Material(parts)
+
+    def conductivity(model):
+        return model.at(T=300.0, xi=[0.5, 0.5]).conductivity
+
+    assert_allclose(conductivity(model), 1.75)
+    model.conductivity_rule.parameters["beta"] = jnp.ones(())
+    assert_allclose([conductivity(model), jax.jit(conductivity)(model)], 2)

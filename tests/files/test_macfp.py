@@ -141,7 +141,7 @@ def test_units_phases_ranges_and_rules(load):
     assert {path: value(material, path) for path in expected} == approx(expected, rel=1e-12)
     wood, _, tar = material.components
     assert [component.phase for component in material.components] == ["solid", "liquid", "gas"]
-    assert (wood.heat_capacity.valid_range, tar.heat_capacity.valid_range) == (
+    assert (wood.heat_capacity.data_range, tar.heat_capacity.data_range) == (
         (300, 500),
         (300, 900),
     )

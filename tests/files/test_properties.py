@@ -72,8 +72,12 @@ def materials(draw):
         )
 
     chosen = draw(names)
-    hosted = recipe(jm.Rule, st.just("maxwell"), host=st.sampled_from(chosen))
-    components = st.tuples(*map(component, chosen)).map(list)
+    hosted = recipe(jm.Rule, st.just("maxwell"), host=st.just(chosen[0]))
+    # A host needs a volume, which a solid has.
+    host = recipe(
+        jm.Component.solid, st.just(chosen[0]), density=law, heat_capacity=law, conductivity=law
+    )
+    components = st.tuples(host, *map(component, chosen[1:])).map(list)
     blend = st.sampled_from([None, [1e-4, 1e-3]])
     return draw(recipe(jm.Material, components, mean | hosted, mean, depletion_blend=blend))
 
@@ -146,10 +150,10 @@ ARRAYS = {
 def test_every_law_round_trips(name, tmp_path):
     arguments = {
         key: [1 / 3, 2 / 3]
-        if keyword.holds is Holds.LAWS
+        if keyword.holds is Holds.LIST
         else (index + 1) / 7 + 500 * (key == "T_c")
         for index, (key, keyword) in enumerate(keywords(LAWS[name]).items())
-        if keyword.holds in (Holds.NUMBERS, Holds.LAW, Holds.LAWS)
+        if keyword.holds in (Holds.NUMBERS, Holds.LAW, Holds.LIST)
     }
     law = LAWS[name](**arguments | ARRAYS.get(name, {}), valid_range=(200, 900.1))
     if name == "orthotropic":

@@ -92,7 +92,7 @@ def test_a_name_is_text_whatever_it_looks_like(name, tmp_path):
         ("0.1\n", "1e300\nprecision: float32\n", 8, "finite"),
         ("format_version: 1\n", "", 1, "`format_version: 1`"),
         ("format_version: 1", "format_version: one", 2, "must be 1"),
-        ("format_version: 1", "new_key: 3\nformat_version: 3", 3, "newer than this jaxmix"),
+        ("format_version: 1", "new_key: 3\nformat_version: 4", 3, "newer than this jaxmix"),
         ("material", "gas", 1, "Use load_gas"),
         (SMALL, "# nothing\n", 1, "empty"),
     ],

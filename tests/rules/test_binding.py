@@ -117,7 +117,7 @@ def two_liquids(rule):
 def test_a_users_host_is_an_index_that_still_equals_its_name(function):
     state = two_liquids(Rule(function, host="b"))
     assert state.viscosity == pytest.approx(3)
-    assert state.model.viscosity_rule._snapshot._frozen
+    assert state.model.viscosity_rule._held.snapshot
 
 
 def test_a_users_host_that_names_no_component_is_passed_on_or_refused():

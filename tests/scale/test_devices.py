@@ -121,3 +121,19 @@ def test_lowers_for_cuda_unchunked_and_with_no_callback(case):
     text = jax.export.export(both, platforms=["cuda"])(leaves, x).mlir_module()
     assert "custom_call" not in text  # which is what a host callback lowers to
     assert "tensor<8x" not in text
+
+
+def test_no_workaround_is_lowered_for_cuda():
+    gas, pine = jm.load_gas("gri30.yaml"), jm.load_material("pine")
+
+    def properties(T):
+        solid = pine.at(T=T, xi={"virgin": 300.0}).get("density", "conductivity")
+        return solid, gas.at(T=T, p=1e5, X={"N2": 1.0}).diffusivities
+
+    T = jax.ShapeDtypeStruct((10**6,), float)
+    workarounds = re.compile(
+        r"stablehlo\.(while|optimization_barrier)|init: %cst\w*\), \(%\w+ init: %cst"
+    )
+    for platform, expected in (("cpu", True), ("cuda", False)):
+        text = jax.export.export(jax.jit(properties), platforms=[platform])(T).mlir_module()
+        assert bool(workarounds.search(text)) == expected

@@ -1,5 +1,6 @@
 """Mapping over a batch of cells: in one pass or, on a CPU, a chunk at a time."""
 
+import dataclasses
 import functools
 import math
 from collections.abc import Callable, Mapping
@@ -8,56 +9,72 @@ from typing import Any
 import equinox as eqx
 import jax
 import jax.numpy as jnp
-from jax import lax
+from jax import checkpoint, checkpoint_policies, lax  # pyright: ignore[reportPrivateImportUsage]
 from jaxtyping import Array
 
+from jaxmix._core.root import ROOT
 from jaxmix._engine.plan import Plan
-from jaxmix._engine.workarounds.hoisting import hoisted
-from jaxmix._engine.workarounds.loops import map_blocks
+from jaxmix._engine.workarounds.loops import map_blocks, on_cpus
 
 OneCell = Callable[[Any], Any]
 
+_ROOTS_ONLY = checkpoint_policies.save_only_these_names(ROOT)
+
 
 def over_batch(
-    cell_by: Callable[[Plan], OneCell],
+    one_cell: Callable[[Plan, Any, Any], Any],
+    common: Any,
     inputs: Mapping[str, Array],
     batch: tuple[int, ...],
     plan: Plan,
 ) -> Any:
-    """`cell_by(plan)` over the inputs' `batch` axes. A tuple of results becomes an axis."""
+    """`one_cell(plan, common, a cell's inputs)` over `batch`. A tuple of results is an axis."""
     other = plan.for_derivatives or plan
     # Where the compiler chooses the sharding, a loop over chunks would gather all devices' cells.
     meshes = [jax.typeof(value).sharding.mesh for value in inputs.values()]
     if any(mesh.auto_axes and mesh.size > 1 for mesh in meshes):
-        return _whole(cell_by(other), inputs, batch)
-    if other is plan and not (plan.chunk and (plan.one_pass or plan.hoist)):
-        return _mapped(cell_by(plan), inputs, batch, plan)
+        plan = other = dataclasses.replace(other, chunk=None, for_derivatives=None)
 
-    def first(inputs: Any) -> Any:
-        return {name: value[(0,) * len(batch)] for name, value in inputs.items()}
+    def by(chosen: Plan, common: Any) -> OneCell:
+        # It is traced once, whichever way it is mapped.
+        return jax.jit(functools.partial(one_cell, chosen, common), inline=True)
 
-    def derived(functions: list[OneCell], inputs: Any) -> Any:
-        return _mapped(functions[-1], inputs, batch, other)
+    def values(common: Any, inputs: Any) -> Any:
+        if not (plan.one_pass and plan.chunk):
+            return _mapped(by(plan, common), inputs, batch, plan)
+        # Without the barrier, a caller's sum over the cells breaks up the fused pass.
+        found = _whole(by(plan, common), inputs, batch)
+        return on_cpus(lax.optimization_barrier, lambda found: found, found, plan=plan)
+
+    @functools.partial(checkpoint, prevent_cse=False, policy=_ROOTS_ONLY)
+    def differentiable(common: Any, inputs: Any) -> Any:
+        """Reverse mode works a cell out again, which costs less than storing its temporaries."""
+        return _mapped(by(other, common), inputs, batch, other)
+
+    if plan.on_cpu:
+        return values(common, inputs)
+    if other is plan and not (plan.one_pass and plan.chunk):
+        return differentiable(common, inputs)
+    traced, closed_over = jax.closure_convert(values, common, inputs)
+    # The other plan is traced only if it is used, unless a user's function closes over tracers.
+    derived, more = differentiable, []
+    if closed_over:
+        derived, more = jax.closure_convert(differentiable, common, inputs)
 
     @eqx.filter_custom_jvp
-    def values(functions: list[OneCell], inputs: Any) -> Any:
-        function = hoisted(functions[0], first(inputs)) if plan.hoist else functions[0]
-        if not plan.one_pass:
-            return _mapped(function, inputs, batch, plan)
-        # Without the barrier, a caller's sum over the cells breaks up the fused pass.
-        return lax.optimization_barrier(_whole(function, inputs, batch))
+    def both(arguments: tuple[Any, Any], closed_over: list[Array], _: list[Array]) -> Any:
+        return traced(*arguments, *closed_over)
 
-    values.def_jvp(lambda primals, tangents: eqx.filter_jvp(derived, primals, tangents))
-    plans = dict.fromkeys([plan, other])
-    return values([eqx.filter_closure_convert(cell_by(p), first(inputs)) for p in plans], inputs)
+    both.def_jvp(functools.partial(eqx.filter_jvp, lambda given, _, more: derived(*given, *more)))
+    return both((common, inputs), closed_over, more)
 
 
 def _mapped(one_cell: OneCell, inputs: Any, batch: tuple[int, ...], plan: Plan) -> Any:
     whole = functools.partial(_whole, one_cell, batch=batch)
     if plan.chunk is None:
         return whole(inputs)
-    cpu = functools.partial(_in_chunks, one_cell, batch=batch, plan=plan)
-    return cpu(inputs) if plan.on_cpu else lax.platform_dependent(inputs, cpu=cpu, default=whole)
+    in_chunks = functools.partial(_in_chunks, one_cell, batch=batch, plan=plan)
+    return on_cpus(in_chunks, whole, inputs, plan=plan)
 
 
 def _whole(one_cell: OneCell, inputs: Any, batch: tuple[int, ...]) -> Any:

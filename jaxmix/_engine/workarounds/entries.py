@@ -8,20 +8,17 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array
 
-from jaxmix._engine.parts import split
 from jaxmix._engine.workarounds.fusion import together
 
 
 def jacobian_by_entry(
     function: Callable[[dict[str, Any]], dict[str, Array]],
-    variables: dict[str, Array],
+    variables: dict[str, Any],
     *,
     reverse: bool,
 ) -> dict[str, dict[str, Any]]:
     """The slopes of single numbers in unrolled variables. Those of a result share one kernel."""
-    entries, form = jax.tree.flatten(
-        {name: split(x) if x.ndim else x for name, x in variables.items()}
-    )
+    entries, form = jax.tree.flatten(variables)
 
     def values(*entries: Array) -> dict[str, Array]:
         return function(form.unflatten(entries))

@@ -7,6 +7,9 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array
 
+from jaxmix._engine import plan
+from jaxmix._engine.workarounds.loops import on_cpus
+
 _MOST_TOGETHER = 10  # LLVM does not vectorise a kernel with many more results
 
 
@@ -22,8 +25,7 @@ def together(results: Any) -> Any:
     return jax.tree.unflatten(structure, leaves)
 
 
-@jax.custom_jvp
-def _one_kernel(numbers: list[Array]) -> list[Array]:
+def _as_one_sum(numbers: list[Array]) -> list[Array]:
     """x + (−0) for each x, as one sum.
 
     XLA makes a pass over the cells for each result, and stores what they share. Only a reduction
@@ -32,6 +34,11 @@ def _one_kernel(numbers: list[Array]) -> list[Array]:
     zeros = [np.array(-0.0, x.dtype) for x in numbers]
     pairs = [lax.pad(x[None], zero, [(0, 1, 0)]) for x, zero in zip(numbers, zeros, strict=True)]
     return lax.reduce(pairs, zeros, lambda a, b: list(map(lax.add, a, b)), (0,))
+
+
+@jax.custom_jvp
+def _one_kernel(numbers: list[Array]) -> list[Array]:
+    return on_cpus(_as_one_sum, list, numbers, plan=plan.current())
 
 
 _one_kernel.defjvp(lambda primals, tangents: (_one_kernel(*primals), *tangents))

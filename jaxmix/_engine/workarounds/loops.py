@@ -13,6 +13,17 @@ import jax.numpy as jnp
 from jax import checkpoint, lax  # pyright: ignore[reportPrivateImportUsage]
 from jaxtyping import Array
 
+from jaxmix._engine.plan import Plan
+
+
+def on_cpus(
+    workaround: Callable[..., Any], plain: Callable[..., Any], *args: Any, plan: Plan
+) -> Any:
+    """`workaround(*args)` on a CPU, and `plain(*args)` on any other platform."""
+    if plan.on_cpu:
+        return workaround(*args)
+    return lax.platform_dependent(*args, cpu=workaround, default=plain)
+
 
 def map_blocks(function: Callable[[Any], Any], blocks: Any, after: Callable[[Any], Any]) -> Any:
     """`function` of each block along the first axis, behind a branch that is always taken.

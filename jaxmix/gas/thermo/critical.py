@@ -8,7 +8,7 @@ import numpy as np
 from jaxtyping import Array
 
 from jaxmix._core.constants import AVOGADRO, GAS_CONSTANT
-from jaxmix._core.errors import JaxmixError, MissingDataError, check_choice, listing
+from jaxmix._core.errors import JaxmixError, MissingDataError, check_choice, listing, option
 from jaxmix._core.leaves import as_leaf
 from jaxmix._engine.problems import Problems, Reason
 from jaxmix._engine.stack import Stack
@@ -53,7 +53,7 @@ def with_critical_constants(species: list[Species], eos: str) -> list[Species]:
         raise MissingDataError(
             f"The equation of state {eos!r} needs critical constants for {listing(lacking)}. Give "
             "T_c, p_c and omega (`critical-parameters` in a Cantera file) or Lennard-Jones data, "
-            'or use eos="ideal".'
+            f"or use {option('eos', repr('ideal'))}."
         )
     return species
 

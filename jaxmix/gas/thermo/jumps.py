@@ -9,6 +9,7 @@ from jaxmix._core.constants import ABSENT
 from jaxmix._core.safe import matmul
 from jaxmix._engine.parts import stack
 from jaxmix._engine.problems import Problems, Reason
+from jaxmix._engine.reading import law_of
 from jaxmix.gas.thermo import ideal
 from jaxmix.gas.thermo.composition import Composition
 
@@ -36,5 +37,6 @@ def ambiguous(mixture: Composition, T: Array, name: str) -> Problems:
     reason = Reason(
         f"T is not unique for this {name}, as the polynomials of {{name}} jump at a switch",
         "Correct or refit the thermo entry of {name}, so that its ranges meet.",
+        (law_of("heat_capacity"),),
     )
     return {reason: (Y > ABSENT) & culprits}

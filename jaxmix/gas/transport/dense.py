@@ -25,33 +25,41 @@ _DENSEST, _LIQUID = 3.0, 2.0  # V_c / v
 _COLDEST, _ANCHORED_FROM = 0.5, 0.58  # T / T_c
 _MOST_UNANCHORED = 0.1  # a mole fraction
 
+_BOTH = ("viscosity", "conductivity")
 _DILUTE = Reason(
     "density would add over 15 % to the dilute viscosity or conductivity",
     "Build the mixture with dense_transport=True.",
+    _BOTH,
 )
 _TOO_DENSE = Reason(
     "the density is over 3 times the critical one, which is beyond dense transport",
     "Take viscosity and conductivity from a LiquidMixture.",
+    _BOTH,
 )
 _TOO_COLD = Reason(
     "the liquid is below half its critical temperature, where dense transport's viscosity fails",
     "Take viscosity and conductivity from a LiquidMixture.",
+    _BOTH,
 )
 _BELOW_ANCHORS = Reason(
     "dense transport is extrapolated, as the liquid is below 0.58 of its critical temperature",
     "Compare viscosity and conductivity with those of a LiquidMixture.",
+    _BOTH,
 )
 _UNANCHORED = Reason(
     "dense transport has no liquid data for {name}, and is a rough estimate at this density",
     "Give it a viscosity_anchor and a conductivity_anchor, or use GasMixture.from_names.",
+    _BOTH,
 )
 _CRITICAL = Reason(
     "the conductivity lacks its rise near the critical point",
     "Take it as a lower bound, or use a reference correlation for this fluid.",
+    ("conductivity",),
 )
 DILUTE_DIFFUSION = Reason(
     "diffusivities are those of the dilute gas, though this cell is dense",
     "Take them as orders of magnitude, or use measured ones.",
+    ("_diffusion_scale", "thermal_diffusion"),
 )
 
 

@@ -17,7 +17,7 @@ from jaxmix.gas.species import require_data
 from jaxmix.gas.transport import kinetic
 from jaxmix.gas.transport.data import Transport
 from jaxmix.laws.base import AbstractLaw, Range
-from jaxmix.laws.transport_fit import TransportFit, followed
+from jaxmix.laws.transport_fit import TransportFit, followed, root_factor
 
 
 class Pairs(NamedTuple):
@@ -37,7 +37,8 @@ class Pairs(NamedTuple):
 
     def diagonal(self) -> Parts:
         """Of each species with itself."""
-        own = (split(jnp.diagonal(constant)) for constant in self.constants)
+        eye = np.eye(len(self.factors), dtype=bool)  # a gather would be differentiated by a loop
+        own = (split(jnp.sum(jnp.where(eye, constant, 0), 0)) for constant in self.constants)
         return each(lambda factor, *row: self.formula(*row) * factor**2, self.factors, *own)
 
     def row(self, k: Array) -> Array:
@@ -109,7 +110,7 @@ def _beyond_the_fits(viscosity: AbstractLaw | None, T: Array, fitted: Range) -> 
     if viscosity is None:
         return jnp.ones_like(T)
     if isinstance(viscosity, TransportFit) and viscosity.fitted_range == fitted:
-        return viscosity._root_factor(T)
+        return root_factor(viscosity, T)
     last = jnp.exp(followed(jnp.log(T), fitted))
     return jnp.sqrt(viscosity.evaluate(T) / viscosity.evaluate(last) * jnp.sqrt(last / T))
 

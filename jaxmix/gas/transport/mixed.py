@@ -27,11 +27,13 @@ _MARGIN = 1.1  # a fit is still sound at this factor beyond its range
 _BEYOND_THE_INTEGRALS = Reason(
     "the transport of {name} is extrapolated, as T is outside 0.3 to 100 times its well depth",
     "Compare it with measurements, or give it laws of viscosity and conductivity that hold there.",
+    ("dilute",),
 )
 _STRONGLY_POLAR, _POLAR_UP_TO = 1.0, 1.5  # δ*, and T / (ε / k)
 _POLAR = Reason(
     "kinetic theory overstates the conductivity of {name}, a strongly polar gas, by up to 40 %",
     "Give it a measured law of conductivity, as GasMixture.from_names does.",
+    ("conductivity",),
 )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from jaxmix._core.errors import JaxmixError, check_choice, listing, warn
+from jaxmix._core.errors import JaxmixError, check_choice, listing, option, warn
 from jaxmix.io.atomic import replacing
 from jaxmix.io.decks import losses, sampling
 from jaxmix.io.decks.fds import read as fds_read
@@ -94,7 +94,9 @@ def _names(materials: Any) -> list[str] | None:
         return None
     names = [materials] if isinstance(materials, str) else materials
     if not isinstance(names, Sequence) or not names or not all(isinstance(n, str) for n in names):
-        raise JaxmixError(f"materials= takes a list of one or more names, got {materials!r:.80}.")
+        raise JaxmixError(
+            f"{option('materials')} takes a list of one or more names, got {materials!r:.80}."
+        )
     return list(names)
 
 

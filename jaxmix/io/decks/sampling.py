@@ -8,7 +8,7 @@ import numpy as np
 from jaxmix._core.constants import STANDARD_TEMPERATURE
 from jaxmix._core.errors import JaxmixError
 from jaxmix.laws import AbstractLaw, Clamped, Peak, Piecewise, Table
-from jaxmix.laws.base import Constant, Range
+from jaxmix.laws.base import Constant, Range, known_range
 
 DEFAULT_RANGE = (250.0, 1800.0)
 HOTTEST = 10_000.0
@@ -56,7 +56,7 @@ def landmarks(law: AbstractLaw) -> np.ndarray:
 
 def natural_range(law: AbstractLaw) -> Range:
     """The default range, widened to hold the law's landmarks and its own range."""
-    marks = np.append(landmarks(law), [T for T in law.valid_range or () if 0 < T < np.inf])
+    marks = np.append(landmarks(law), [T for T in known_range(law) or () if 0 < T < np.inf])
     low = min(DEFAULT_RANGE[0], np.floor(marks.min(initial=HOTTEST)) - 1)
     high = max(DEFAULT_RANGE[1], np.ceil(marks.max(initial=0)) + 1)
     return max(float(low), 1.0), min(float(high), HOTTEST)

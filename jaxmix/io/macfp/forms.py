@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 
 from jaxmix import laws
-from jaxmix._core.errors import JaxmixError, listing, unknown_name
+from jaxmix._core.errors import JaxmixError, listing, option, unknown_name
 from jaxmix._core.leaves import check_increasing
 from jaxmix.io.macfp import equations
 from jaxmix.io.macfp.entry import Entry, as_number, is_remark, spelling
 from jaxmix.io.macfp.units import UNITS, known_unit, unit_in
 from jaxmix.laws.base import AbstractLaw, Range
+from jaxmix.laws.table import table_of_data
 from jaxmix.solid.component import FIELDS
 
 Value = float | AbstractLaw
@@ -128,7 +129,7 @@ def _directional(entry: Entry, context: Context) -> tuple[Value | None, Context]
 def _along_direction(entry: Entry, context: Context) -> Any:
     known = [spelling(key) for key, value in entry.pairs if not is_remark(key, value)]
     if context.direction is None:
-        choices = " or ".join(f"direction={name!r}" for name in known)
+        choices = " or ".join(option("direction", repr(name)) for name in known)
         raise MissingChoiceError(f"It depends on the direction to the grain. Give {choices}.")
     if spelling(context.direction) not in known:
         raise MissingChoiceError(unknown_name("direction", context.direction, known))
@@ -156,7 +157,7 @@ def _unknown_form(form: str) -> JaxmixError:
     return JaxmixError(f"The form {form!r} is not one that jaxmix reads. It reads: {known}.")
 
 
-def _valid_range(entry: Entry, context: Context) -> Range | None:
+def _data_range(entry: Entry, context: Context) -> Range | None:
     if entry.has(*_TEMPERATURES):
         ends = entry.numbers(*_TEMPERATURES)
         if len(ends) != 2:
@@ -168,7 +169,7 @@ def _valid_range(entry: Entry, context: Context) -> Range | None:
 
 def _constant_over_range(entry: Entry, context: Context) -> Value:
     value = entry.number(*_VALUES) * context.scale
-    return laws.Constant(value, valid_range=_valid_range(entry, context))
+    return laws.Constant(value, data_range=_data_range(entry, context))
 
 
 def _check_line(context: Context) -> None:
@@ -186,8 +187,8 @@ def _check_line(context: Context) -> None:
 def _linear(entry: Entry, context: Context) -> Value:
     _check_line(context)
     coefficients = [entry.number("Intercept", "C0"), entry.number("Slope", "C1")]
-    valid_range = _valid_range(entry, context)
-    return laws.Polynomial(np.multiply(coefficients, context.scale), valid_range=valid_range)
+    data_range = _data_range(entry, context)
+    return laws.Polynomial(np.multiply(coefficients, context.scale), data_range=data_range)
 
 
 def _piecewise_linear(entry: Entry, context: Context) -> Value:
@@ -200,7 +201,7 @@ def _piecewise_linear(entry: Entry, context: Context) -> Value:
     lines = np.transpose([intercepts, slopes]) * context.scale
     pieces = [laws.Polynomial(line) for line in lines]
     breakpoints = entry.numbers("Boundary", "Boundaries")
-    return laws.Piecewise(breakpoints, pieces, valid_range=_valid_range(entry, context))
+    return laws.Piecewise(breakpoints, pieces, data_range=_data_range(entry, context))
 
 
 def _segments(segments: Any, context: Context) -> Value:
@@ -220,7 +221,7 @@ def _segments(segments: Any, context: Context) -> Value:
                 f"A segment ends at {below[1]:g} K; the next starts at {above[0]:g} K."
             )
     breakpoints = [start for start, _ in ranges[1:]]
-    return laws.Piecewise(breakpoints, pieces, valid_range=(ranges[0][0], ranges[-1][1]))
+    return laws.Piecewise(breakpoints, pieces, data_range=(ranges[0][0], ranges[-1][1]))
 
 
 def _power_law(entry: Entry, context: Context) -> Value:
@@ -230,14 +231,14 @@ def _power_law(entry: Entry, context: Context) -> Value:
         entry.number("Base Value") * context.scale,
         entry.number("Exponent"),
         entry.number("Reference Temperature"),
-        valid_range=_valid_range(entry, context),
+        data_range=_data_range(entry, context),
     )
 
 
 def _table(entry: Entry, context: Context) -> Value:
     values = np.multiply(entry.numbers("Values", "Value"), context.scale)
     if not entry.has("Heat Flux"):
-        return laws.Table(entry.numbers(*_TEMPERATURES), values)
+        return table_of_data(entry.numbers(*_TEMPERATURES), values)
     unit = known_unit("heat_flux", context.units.text("Heat Flux") or "W/m^2")
     fluxes = np.multiply(entry.numbers("Heat Flux"), UNITS["heat_flux"][unit])
     if len(fluxes) != len(values) or not len(values):
@@ -247,7 +248,9 @@ def _table(entry: Entry, context: Context) -> Value:
         raise JaxmixError('The heat fluxes may be in kW/m^2. State their unit under "Units".')
     span = f"The table runs from {fluxes[0]:g} to {fluxes[-1]:g} W/m²."
     if context.heat_flux is None:
-        raise MissingChoiceError(f"It depends on the incident heat flux. Give heat_flux=. {span}")
+        raise MissingChoiceError(
+            f"It depends on the incident heat flux. Give {option('heat_flux')}. {span}"
+        )
     if 0 < context.heat_flux < min(fluxes[0], _LEAST_HEAT_FLUX):
         raise MissingChoiceError(
             f"heat_flux is in W/m², and {context.heat_flux:g} looks like kW/m². {span}"
@@ -256,19 +259,19 @@ def _table(entry: Entry, context: Context) -> Value:
 
 
 def _written_out(entry: Entry, context: Context) -> Value:
-    valid_range = _valid_range(entry, context)
+    data_range = _data_range(entry, context)
     given = entry.entry("Parameters") if entry.has("Parameters") else entry
     if names := equations.power_law_names(context.equation):
         value, T_ref, exponent = map(given.number, names)
-        law = laws.PowerLaw(value * context.scale, exponent, T_ref, valid_range=valid_range)
+        law = laws.PowerLaw(value * context.scale, exponent, T_ref, data_range=data_range)
     elif equations.is_shomate(context.equation):
         coefficients = [given.number(name) * context.scale for name in "ABCDE"]
-        law = laws.Shomate(coefficients, given.number("M"), valid_range=valid_range)
+        law = laws.Shomate(coefficients, given.number("M"), data_range=data_range)
     elif terms := equations.polynomial_terms(context.equation):
         polynomial = [0.0] * (1 + max(power for _, _, power in terms))
         for factor, name, power in terms:
             polynomial[power] += factor * (given.number(name) if name else 1) * context.scale
-        law = laws.Polynomial(polynomial, valid_range=valid_range)
+        law = laws.Polynomial(polynomial, data_range=data_range)
     else:
         raise equations.refusal(context.equation)
     given.check_understood()

@@ -1,5 +1,5 @@
 jaxmix: material
-format_version: 1
+format_version: 3
 description: >
   White pine with its char, moisture and pyrolysis gases, as calibrated by M. McKinnon (Fire Safety
   Research Institute) and G. Bellamy (University of Maryland). The values are those of
@@ -21,7 +21,7 @@ components:
           - polynomial: [-450.4882, 6.411747]
           - polynomial: [1441.5826, 0.464644]
           - polynomial: [-1447.4066, 7.262266]
-        valid_range: [298.15, 460]
+        data_range: [298.15, 460]
     conductivity: 0.09654
     gas_transfer: 5.0e-7
     permeability: 1.0e-15
@@ -29,7 +29,7 @@ components:
 
   - name: int1
     density: 317.4
-    heat_capacity: {polynomial: {coefficients: [-1238.1444, 6.655009], valid_range: [425, 460]}}
+    heat_capacity: {polynomial: {coefficients: [-1238.1444, 6.655009], data_range: [425, 460]}}
     conductivity: 0.09507
     gas_transfer: 1.0e-6
     permeability: 3.0e-15
@@ -37,7 +37,7 @@ components:
 
   - name: int2
     density: 283.9
-    heat_capacity: {polynomial: {coefficients: [-759.4086, 5.265767], valid_range: [425, 460]}}
+    heat_capacity: {polynomial: {coefficients: [-759.4086, 5.265767], data_range: [425, 460]}}
     conductivity: 0.07747
     gas_transfer: 2.5e-6
     permeability: 1.0e-14
@@ -45,7 +45,7 @@ components:
 
   - name: int3
     density: 134.5
-    heat_capacity: {polynomial: {coefficients: [314.156, 2.150394], valid_range: [425, 460]}}
+    heat_capacity: {polynomial: {coefficients: [314.156, 2.150394], data_range: [425, 460]}}
     conductivity: 0.1152
     gas_transfer: 3.0e-6
     permeability: 1.0e-14
@@ -53,7 +53,7 @@ components:
 
   - name: int4
     density: 83.2
-    heat_capacity: {polynomial: {coefficients: [463.9913, 1.715587], valid_range: [425, 460]}}
+    heat_capacity: {polynomial: {coefficients: [463.9913, 1.715587], data_range: [425, 460]}}
     conductivity: 0.2481
     gas_transfer: 7.0e-6
     permeability: 1.0e-13
@@ -61,7 +61,7 @@ components:
 
   - name: char
     density: 89.2
-    heat_capacity: {polynomial: {coefficients: [623.4, 1.253], valid_range: [500, 900]}}
+    heat_capacity: {polynomial: {coefficients: [623.4, 1.253], data_range: [500, 900]}}
     conductivity: 0.2701
     gas_transfer: 1.0e-5
     permeability: 1.0e-12
@@ -69,7 +69,7 @@ components:
 
   - name: ash
     density: 89.2
-    heat_capacity: {polynomial: {coefficients: [623.4, 1.253], valid_range: [500, 900]}}
+    heat_capacity: {polynomial: {coefficients: [623.4, 1.253], data_range: [500, 900]}}
     conductivity: 0.2701
     gas_transfer: 1.0e-5
     permeability: 1.0e-12
@@ -82,7 +82,7 @@ components:
       shomate:
         coefficients: [-203.606, 1523.29, -3196.413, 2474.455, 3.855326]
         molar_mass: 0.01801528
-        valid_range: [300, 1200]
+        data_range: [300, 1200]
     conductivity: 0.6
     gas_transfer: 0
     permeability: 0
@@ -126,6 +126,6 @@ components:
   - name: h2o_vapor
     phase: gas
     molar_mass: 0.018
-    heat_capacity: {polynomial: {coefficients: [1716.7, 0.4154, 1.53e-4], valid_range: [300, 1200]}}
+    heat_capacity: {polynomial: {coefficients: [1716.7, 0.4154, 1.53e-4], data_range: [300, 1200]}}
     conductivity: 0.025
     gas_transfer: 3.808e-5

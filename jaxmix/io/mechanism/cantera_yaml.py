@@ -11,7 +11,7 @@ from typing import Any
 
 import yaml
 
-from jaxmix._core.errors import JaxmixError, check_choice, listing
+from jaxmix._core.errors import JaxmixError, check_choice, listing, option
 from jaxmix.io.mechanism.phase import Entry, Phase, chosen
 from jaxmix.io.text import read_text
 
@@ -100,7 +100,11 @@ def _phase(root: Document, name: str | None, file: Path) -> Document:
     check_choice(f"phase of {file}:", name, phases)
     if _model(own := phases[name]) not in GAS_MODELS:
         gases = [key for key, phase in phases.items() if _model(phase) in GAS_MODELS]
-        remedy = f"Name one with phase=...: {listing(gases)}." if gases else "The file has none."
+        remedy = (
+            f"Name one with {option('phase', '...')}: {listing(gases)}."
+            if gases
+            else "The file has none."
+        )
         raise JaxmixError(
             f"The phase {name!r} in {file} is a {_model(own)} model, not a gas that jaxmix can "
             f"evaluate. {remedy}"
@@ -162,7 +166,7 @@ def _typed(entry: Entry, file: Path) -> Entry:
         if not isinstance(entry.get(key), dict):
             raise JaxmixError(
                 f"The entry of {entry['name']!r} in {file} has no {key}. Add it, or leave the "
-                "species out with species=[...]."
+                f"species out with {option('species', '[...]')}."
             )
     data = {key: typed(entry[key]) for key in (*_DATA, "units") if key in entry}
     return data | {"name": entry["name"]}

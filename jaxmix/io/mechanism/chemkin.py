@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from jaxmix._core.errors import JaxmixError, listing, warn
+from jaxmix._core.errors import JaxmixError, listing, option, warn
 from jaxmix.io.mechanism.chemkin_thermo import Defaults, number, read_entry
 from jaxmix.io.mechanism.phase import Phase, chosen
 from jaxmix.io.text import FilePath, read_text
@@ -40,7 +40,7 @@ class _Entry(NamedTuple):
         except ValueError as error:
             raise JaxmixError(
                 f"The entry for {self.name} in {self.file}, line {self.start}, is malformed: "
-                f"{error}. Correct it, or leave it out with species=[...]:\n"
+                f"{error}. Correct it, or leave it out with {option('species', '[...]')}:\n"
                 + "\n".join(self.lines[:12])
             ) from None
 
@@ -76,7 +76,9 @@ def read_phase(
     found = _matched(known, by_name, ())
     if lacking := [name for name in names if name not in found]:
         where = (
-            f"{mechanism} or {thermo}" if thermo else f"{mechanism}. Name their file with thermo=.."
+            f"{mechanism} or {thermo}"
+            if thermo
+            else f"{mechanism}. Name their file with {option('thermo', '...')}"
         )
         raise JaxmixError(f"There are no thermo data for {listing(lacking)} in {where}.")
     moving = _matched(known, _first_of_each(transports), by_name)

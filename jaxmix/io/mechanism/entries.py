@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from jaxmix._core.constants import GAS_CONSTANT, STANDARD_TEMPERATURE
-from jaxmix._core.errors import JaxmixError, listing, warn
+from jaxmix._core.errors import JaxmixError, listing, option, warn
 from jaxmix.io.mechanism.phase import Entry
 from jaxmix.laws.nasa import Nasa7, Nasa9
 
@@ -23,7 +23,7 @@ def prepared(entry: Entry, source: str) -> Entry:
     if not isinstance(model, str) or model not in _POLYNOMIALS:
         raise JaxmixError(
             f"The species {name!r} has the thermo model {model!r}. jaxmix reads NASA7, "
-            "NASA9, Shomate and constant-cp; leave it out with species=[...]."
+            f"NASA9, Shomate and constant-cp; leave it out with {option('species', '[...]')}."
         )
     if not (_are_numbers(ends) and isinstance(rows, list) and len(rows) == len(ends) - 1 > 0):
         return entry  # Cantera says what is wrong, or converts units
@@ -31,7 +31,7 @@ def prepared(entry: Entry, source: str) -> Entry:
         raise JaxmixError(
             f"In {source}, the temperatures of {name!r} do not increase: "
             f"{listing(f'{T:g}' for T in ends)}. Correct its ranges, or leave it out with "
-            "species=[...]."
+            f"{option('species', '[...]')}."
         )
     if len(rows) > 2 and model != "NASA9" and all(_are_numbers(r) and len(r) == 7 for r in rows):
         # Cantera takes more than two ranges only in this form, which holds the others exactly.
@@ -92,7 +92,8 @@ def warn_of_jumps(species: dict[str, Any], source: str) -> None:
         warn(
             f"In {source}, enthalpy or entropy jumps between the polynomials of {listing(found)}. "
             "Where such a species is abundant, T from an energy is ambiguous or sticks at the "
-            "switch. Correct or refit these entries, or leave them out with species=[...]."
+            f"switch. Correct or refit these entries, or leave them out with "
+            f"{option('species', '[...]')}."
         )
 
 

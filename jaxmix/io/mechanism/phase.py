@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jaxmix._core.errors import JaxmixError, check_choice
+from jaxmix._core.errors import JaxmixError, check_choice, option
 
 Entry = dict[str, Any]  # a species, with the keys of a Cantera file
 
@@ -45,7 +45,8 @@ def solution(cantera: Any, phase: Phase, source: str, transport: str = "none") -
         except cantera.CanteraError as error:
             raise JaxmixError(
                 f"Cannot read {source}: the entry of {entry['name']!r} is faulty. "
-                f"{_summary(error, [entry])} Correct it, or leave it out with species=[...]."
+                f"{_summary(error, [entry])} Correct it, or leave it out with "
+                f"{option('species', '[...]')}."
             ) from None
     raise JaxmixError(f"Cannot read {source}: {_summary(whole, phase.entries)}")
 

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from jaxmix._core.errors import JaxmixError, check_choice, listing, require, warn
+from jaxmix._core.errors import JaxmixError, check_choice, listing, option, require, warn
 from jaxmix.eos.cubic import EQUATIONS
 from jaxmix.gas.mixture import GasMixture
 from jaxmix.gas.species import Species
@@ -40,7 +40,9 @@ def read_mechanism(path: FilePath, **options: Any) -> GasMixture:
     source = listing(one for one in (file, thermo, tran) if one)
     phase = _phase(cantera, file, thermo, tran, name, species)
     if not phase.entries:
-        raise JaxmixError(f"The phase in {file} has no species. Name another with phase=...")
+        raise JaxmixError(
+            f"The phase in {file} has no species. Name another with {option('phase', '...')}"
+        )
     phase = phase._replace(entries=[entries.prepared(entry, source) for entry in phase.entries])
     with warnings.catch_warnings():
         # Cantera warns of small jumps at switch temperatures, which jaxmix handles.
@@ -77,13 +79,15 @@ def _settle_dense_transport(
     if eos == "ideal":
         warn(
             f"{file} asks for {model} transport, but an ideal gas has only dilute transport. "
-            'Choose a cubic equation, such as eos="peng-robinson", or give dense_transport=False.'
+            f"Choose a cubic equation, such as {option('eos', repr('peng-robinson'))}, or give "
+            f"{option('dense_transport', 'False')}."
         )
         return {}
     options["dense_transport"] = True
     warn(
         f"{file} asks for {model} transport, so dense transport is on. The model is jaxmix's own, "
-        "not Chung's or another of Cantera's, and its values differ. Give dense_transport=True to "
+        "not Chung's or another of Cantera's, and its values differ. Give "
+        f"{option('dense_transport', 'True')} to "
         "accept it without this warning."
     )
     return {"dense transport": f"jaxmix's own model, not the file's {model}"}
@@ -117,7 +121,8 @@ def _phase(
     if file.suffix.lower() in (".yaml", ".yml") or _YAML_KEY.search(text):
         if thermo is not None or tran is not None:
             raise JaxmixError(
-                f"thermo= and transport= go with a CHEMKIN file, but {file} is YAML. "
+                f"{option('thermo')} and {option('transport')} go with a CHEMKIN file, "
+                f"but {file} is YAML. "
                 "Leave them out."
             )
         return cantera_yaml.read_phase(file, name, species, partial(_find, cantera))

@@ -10,7 +10,7 @@ from jaxmix._core.errors import JaxmixError
 from jaxmix.io.model_file import limits
 from jaxmix.io.model_file.arrays import read_array
 from jaxmix.io.model_file.nodes import Node
-from jaxmix.io.model_file.schema import PHASES, Holds, Keyword, Kind, keywords
+from jaxmix.io.model_file.schema import PHASES, Holds, Keyword, keywords
 from jaxmix.laws.base import LAWS
 from jaxmix.rules.bound import Rule
 from jaxmix.rules.registry import CELL_ARGUMENTS, RULES
@@ -24,13 +24,13 @@ class Builder:
         self.names: tuple[str, ...] = ()  # of the components, once they are built
         self.laws: dict[int, Any] = {}  # by content, so that an alias costs nothing
 
-    def parts(self, node: Node, kind: Kind, source: object) -> list[Any]:
-        items = node.items(kind.parts_key)
+    def parts(self, node: Node, key: str, cls: type, source: object) -> list[Any]:
+        items = node.items(key)
         limits.check_components(len(items), source)
         lines: dict[str, int] = {}
         parts = []
         for item in items:
-            parts.append(part := self.part(item, kind.part))
+            parts.append(part := self.part(item, cls))
             if part.name in lines:
                 raise item.error(
                     f"The name {part.name!r} is repeated from line {lines[part.name]}. Rename one."
@@ -69,8 +69,10 @@ class Builder:
         match keyword.holds:
             case Holds.LAW | Holds.NUMBER_OR_LAW:
                 return self.law(node, key)
-            case Holds.LAWS:
-                return [self.law(item, f"Each of {key}") for item in node.items(key)]
+            case Holds.MODULE:
+                return self.part(node, keyword.inner)
+            case Holds.LIST:
+                return [self.value(x, f"Each of {key}", keyword.inner) for x in node.items(key)]
             case Holds.RULE if isinstance(node.content, list):  # one for each axis
                 return tuple(self.rule(item, f"Each of {key}") for item in node.content)
             case Holds.RULE:
@@ -87,8 +89,8 @@ class Builder:
                 return node.flag(key)
             case Holds.TEXT:
                 return node.choice(key, keyword.choices) if keyword.choices else node.text(key)
-            case Holds.TEXT_BY_KEY:
-                return {name: item.text(name) for name, item in node.entries(key).items()}
+            case Holds.BY_NAME:
+                return {n: self.value(x, n, keyword.inner) for n, x in node.entries(key).items()}
 
     def numbers(self, node: Node, label: str, *, pairs: bool = False) -> np.ndarray:
         array = read_array(node, label, self.names if pairs else ())

@@ -6,21 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from jaxmix._core.errors import JaxmixError, counted
+from jaxmix._core.errors import JaxmixError, counted, option
 from jaxmix._core.leaves import as_leaf
+from jaxmix._engine.family import FAMILIES, Family
 from jaxmix.io.model_file.build import Builder, blamed
+from jaxmix.io.model_file.formats import FORMAT_VERSION
 from jaxmix.io.model_file.limits import read_limited
 from jaxmix.io.model_file.nodes import LocatedError, Node
 from jaxmix.io.model_file.parse import parse
 from jaxmix.io.model_file.schema import (
     COLLECTION,
-    FORMAT_VERSION,
-    KINDS,
     PRECISIONS,
     Holds,
     Keyword,
-    Kind,
     keywords,
+    parts_key,
 )
 from jaxmix.io.text import FilePath
 from jaxmix.laws.base import as_law
@@ -72,7 +72,7 @@ def read_model(text: str, source: object, expected: str | None, options: Mapping
 
 def _tagged(node: Node) -> tuple[str, Node]:
     """The kind and the content of a collection's entry."""
-    kinds = [*KINDS, "dict", "list", "tuple", "law", "rule", "array", "text", "flag", "integer"]
+    kinds = [*FAMILIES, "dict", "list", "tuple", "law", "rule", "array", "text", "flag", "integer"]
     entries = node.entries("An entry that is no plain number", kinds)
     if len(entries) != 1:
         raise node.error("An entry is a number or has one key, its kind, as in {dict: {A: 1e10}}.")
@@ -103,7 +103,7 @@ def _entry(node: Node, builder: Builder, source: object) -> Any:
 def _only_model(root: Node, expected: str | None) -> tuple[str, Node]:
     def models(node: Node) -> Iterator[tuple[str, Node]]:
         kind, content = ("", node) if node.as_number() is not None else _tagged(node)
-        if kind in KINDS and expected in (None, kind):
+        if kind in FAMILIES and expected in (None, kind):
             yield kind, content
         elif kind in ("dict", "list", "tuple"):
             for item in content.entries(kind).values() if kind == "dict" else content.items(kind):
@@ -118,20 +118,22 @@ def _only_model(root: Node, expected: str | None) -> tuple[str, Node]:
 
 
 def _model(root: Node, name: str, builder: Builder, source: object, options: dict[str, Any]) -> Any:
-    kind = KINDS[name]
+    kind = FAMILIES[name]
     known = keywords(kind.model)
     chosen = options.pop("species", None) if name == "gas" else None
     _check_options(options, kind, f"{source}, a jaxmix {name} file")
-    entries = root.entries(f"a {name} file", [*_HEADER, *known], [kind.parts_key])
-    parts = builder.parts(entries[kind.parts_key], kind, source)
-    settings = {key: entries[key] for key in known if key in entries and key != kind.parts_key}
+    required = [key for key in known if known[key].required]
+    entries = root.entries(f"a {name} file", [*_HEADER, *known], required)
+    first = parts_key(kind)
+    parts = [builder.parts(entries[first], first, kind.part, source)] if kind.part else []
+    settings = {key: entries[key] for key in known if key in entries and key != parts_key(kind)}
     given = builder.values(settings, known)
     # A model's own words, such as its equation of state, are names in lower case.
-    given |= {key: word.lower() for key, word in given.items() if isinstance(word, str)}
+    given |= {k: word.lower() for k, word in given.items() if isinstance(word, str) and k != "name"}
     if options.get("eos") == "ideal":
         given = {key: given[key] for key in given.keys() - {"kij", "dense_transport"}}
     try:
-        model = kind.model(parts, **(given | options))
+        model = kind.model(*parts, **(given | options))
     except JaxmixError as error:
         if node := blamed(error, {key: settings[key] for key in settings if key not in options}):
             raise node.error(str(error), at_key=True) from None
@@ -139,13 +141,13 @@ def _model(root: Node, name: str, builder: Builder, source: object, options: dic
     return model if chosen is None else model.subset(chosen)
 
 
-def _check_options(options: Mapping[str, Any], kind: Kind, subject: str) -> None:
-    known = [key for key in keywords(kind.model) if key != kind.parts_key]
-    for option in options:
-        if option not in known:
+def _check_options(options: Mapping[str, Any], kind: Family, subject: str) -> None:
+    known = [key for key in keywords(kind.model) if key != parts_key(kind)]
+    for key in options:
+        if key not in known:
             raise JaxmixError(
-                f"{option}= does not apply to {subject} whose values are settled. Leave it out; "
-                f"such a file takes only {', '.join(known)}."
+                f"{option(key)} does not apply to {subject} whose values are settled. Leave it "
+                f"out; such a file takes only {', '.join(known)}."
             )
 
 
@@ -163,15 +165,15 @@ def _kind_of(root: Node, expected: str | None) -> str:
             raise version.mismatch("format_version", f"1 to {FORMAT_VERSION}")
     if version is None or "jaxmix" not in entries:
         if entries.keys() & {"jaxmix", "format_version", "components"}:
-            models = [KINDS[expected]] if expected in KINDS else KINDS.values()
+            models = [FAMILIES[expected]] if expected in FAMILIES else FAMILIES.values()
             known = [key for kind in models for key in keywords(kind.model)]
             root.entries("a model file", dict.fromkeys([*_HEADER, *known]))
-        kind = expected if expected in KINDS else " or ".join(KINDS)
+        kind = expected if expected in FAMILIES else " or ".join(FAMILIES)
         raise root.error(
             f"A model file starts with the lines `jaxmix: {kind}` and `format_version: 1`, and "
             "this one lacks one or both."
         )
-    name = entries["jaxmix"].choice("kind of model", [*KINDS, COLLECTION])
+    name = entries["jaxmix"].choice("kind of model", [*FAMILIES, COLLECTION])
     if expected not in (None, name, COLLECTION) and name != COLLECTION:
-        raise entries["jaxmix"].error(f"This file holds a {name}. Use {KINDS[name].loader}.")
+        raise entries["jaxmix"].error(f"This file holds a {name}. Use load_{name}.")
     return name

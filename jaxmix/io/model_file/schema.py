@@ -3,59 +3,28 @@
 import dataclasses
 import enum
 import functools
-import importlib
 import inspect
+import types
 import typing
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Literal, NamedTuple
 
+import equinox as eqx
 import jax
 
+from jaxmix._engine.family import Family
 from jaxmix.laws.base import AbstractLaw
 from jaxmix.rules.bound import Rule
 
-FORMAT_VERSION = 2  # the newest; each holds all that the last one did
 COLLECTION = "collection"  # the kind of a file that holds a dict of models and numbers
 PHASES = ("solid", "liquid", "gas")
 PRECISIONS = ("float64", "float32")
-
-
-class Kind(NamedTuple):
-    """A family of models: where it lives, its two classes, and the function that loads it."""
-
-    module: str
-    model_name: str
-    part_name: str
-    loader: str
-
-    @property
-    def model(self) -> type:
-        """The model's class."""
-        return getattr(importlib.import_module(self.module), self.model_name)
-
-    @property
-    def part(self) -> type:
-        """The class of its components."""
-        return getattr(importlib.import_module(self.module), self.part_name)
-
-    @property
-    def parts_key(self) -> str:
-        """The keyword that takes its components."""
-        return next(iter(keywords(self.model)))
-
-
-KINDS = {
-    "material": Kind("jaxmix.solid", "Material", "Component", "load_material"),
-    "gas": Kind("jaxmix.gas", "GasMixture", "Species", "load_gas"),
-    "liquid": Kind("jaxmix.liquid", "LiquidMixture", "Liquid", "load_liquid"),
-}
 
 
 class Holds(enum.Enum):
     """What a keyword takes."""
 
     LAW = enum.auto()
-    LAWS = enum.auto()
     NUMBER_OR_LAW = enum.auto()  # where a number and a Constant mean different things
     RULE = enum.auto()
     NUMBERS = enum.auto()  # a leaf of the model
@@ -63,7 +32,9 @@ class Holds(enum.Enum):
     INTEGER = enum.auto()
     FLAG = enum.auto()
     TEXT = enum.auto()
-    TEXT_BY_KEY = enum.auto()
+    MODULE = enum.auto()  # another of jaxmix's classes, such as a reaction
+    LIST = enum.auto()
+    BY_NAME = enum.auto()
 
 
 class Keyword(NamedTuple):
@@ -73,6 +44,7 @@ class Keyword(NamedTuple):
     required: bool
     default: Any
     choices: tuple[str, ...]
+    inner: Any = None  # the class of a module, or the keyword of each item of a list or a dict
 
 
 @functools.cache
@@ -82,12 +54,34 @@ def keywords(cls: type, constructor: Callable[..., Any] | None = None) -> dict[s
     found = {}
     for name, argument in inspect.signature(constructor or cls.__init__).parameters.items():
         if name != "self":
-            hints = list(_unpacked(fields.get(name, argument.annotation)))
-            literals = (hint for hint in hints if typing.get_origin(hint) is Literal)
-            choices = tuple(word for hint in literals for word in typing.get_args(hint))
-            required = argument.default is argument.empty
-            found[name] = Keyword(_holds(name, hints), required, argument.default, choices)
+            hint = fields.get(name, argument.annotation)
+            found[name] = _keyword(hint, argument.default is argument.empty, argument.default)
     return found
+
+
+def parts_key(family: Family) -> str:
+    """The keyword that takes a family's components, or "" if it has none."""
+    return next(iter(keywords(family.model))) if family.part else ""
+
+
+def _keyword(hint: Any, required: bool, default: Any) -> Keyword:
+    is_union = typing.get_origin(hint) in (typing.Union, types.UnionType)
+    own, *others = [x for x in typing.get_args(hint) if x is not type(None)] if is_union else [hint]
+    origin, arguments = typing.get_origin(own), typing.get_args(own)
+    if not others and origin in (dict, Mapping):
+        return Keyword(Holds.BY_NAME, required, default, (), _keyword(arguments[1], True, ...))
+    if not others and origin is tuple and _is_subclass(arguments[0], (eqx.Module, str)):
+        return Keyword(Holds.LIST, required, default, (), _keyword(arguments[0], True, ...))
+    if not others and _is_subclass(own, eqx.Module) and own not in (AbstractLaw, Rule):
+        return Keyword(Holds.MODULE, required, default, (), own)
+    hints = list(_unpacked(hint))
+    literals = (x for x in hints if typing.get_origin(x) is Literal)
+    choices = tuple(word for x in literals for word in typing.get_args(x))
+    return Keyword(_holds(hints), required, default, choices)
+
+
+def _is_subclass(hint: Any, of: Any) -> bool:
+    return isinstance(hint, type) and issubclass(hint, of)
 
 
 def _unpacked(hint: Any) -> Iterator[Any]:
@@ -96,13 +90,11 @@ def _unpacked(hint: Any) -> Iterator[Any]:
         yield from _unpacked(argument)
 
 
-def _holds(name: str, hints: list[Any]) -> Holds:
-    if name == "sources":
-        return Holds.TEXT_BY_KEY
+def _holds(hints: list[Any]) -> Holds:
     if AbstractLaw in hints and jax.Array in hints:
         return Holds.NUMBER_OR_LAW
     if AbstractLaw in hints:
-        return Holds.LAWS if typing.get_origin(hints[0]) is tuple else Holds.LAW
+        return Holds.LAW
     if Rule in hints:
         return Holds.RULE
     if jax.Array in hints:

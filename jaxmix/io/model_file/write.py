@@ -10,18 +10,18 @@ import numpy as np
 from jaxmix._core.errors import JaxmixError, listing
 from jaxmix._core.leaves import is_traced
 from jaxmix._core.paths import check_all, parameters
-from jaxmix.io.model_file import format_1, limits
+from jaxmix._engine.family import FAMILIES
+from jaxmix.io.model_file import limits
 from jaxmix.io.model_file.arrays import is_block, write_array
 from jaxmix.io.model_file.emit import emit
+from jaxmix.io.model_file.formats import first_holding
 from jaxmix.io.model_file.parse import parse
 from jaxmix.io.model_file.schema import (
     COLLECTION,
-    FORMAT_VERSION,
-    KINDS,
     Holds,
     Keyword,
-    Kind,
     keywords,
+    parts_key,
 )
 from jaxmix.laws.base import LAWS, AbstractLaw, Constant
 from jaxmix.rules.bound import Rule, declaration
@@ -33,8 +33,8 @@ def model_text(model: Any) -> str:
     if name is None and not isinstance(model, dict):
         hint = " Its model is .model." if hasattr(model, "model") else ""
         raise JaxmixError(
-            f"save takes a {listing(kind.model_name for kind in KINDS.values())} or a dict of "
-            f"them, and then a path, but got a {type(model).__name__}.{hint}"
+            f"save takes a {listing(kind.model.__name__ for kind in FAMILIES.values())} or a dict "
+            f"of them, and then a path, but got a {type(model).__name__}.{hint}"
         )
     try:
         check_loadable(model)
@@ -47,7 +47,7 @@ def model_text(model: Any) -> str:
             raise JaxmixError(f"Nothing was saved. {writer.explanation()}")
         header = {"jaxmix": name or COLLECTION, "format_version": writer.version}
         header |= {"precision": "float32"} if single else {}
-        text = emit(header | body, KINDS[name].parts_key if name else "")
+        text = emit(header | body, parts_key(FAMILIES[name]) if name else "")
     except RecursionError:
         raise JaxmixError(
             "Nothing was saved, as a law nests too deeply. Put its terms in one laws.Sum."
@@ -77,12 +77,11 @@ def check_loadable(model: Any) -> None:
 
 
 def _kind_of(model: Any) -> str | None:
-    return next((name for name, kind in KINDS.items() if _is_exactly(model, kind)), None)
+    return next((name for name, kind in FAMILIES.items() if type(model) is kind.model), None)
 
 
-def _is_exactly(model: Any, kind: Kind) -> bool:
-    """The name is compared first, so that the other families are not imported."""
-    return type(model).__name__ == kind.model_name and type(model) is kind.model
+def _is_unset(value: Any) -> bool:
+    return value is None or (isinstance(value, tuple | Mapping) and not value)
 
 
 def _arrays(model: Any) -> list[Any]:
@@ -98,14 +97,16 @@ class _Writer:
         self.refusals: dict[str, list[str]] = {}
         self.version = 1
 
+    def needs(self, version: int) -> None:
+        self.version = max(self.version, version)
+
     def keeps(self, owner: str, key: str, value: Any, default: Any) -> bool:
-        """Whether to write a keyword. One that format 1 lacks is left out at its default."""
-        if format_1.holds(owner, key):
-            return True
+        """Whether to write a keyword. One newer than its class is left out at its default."""
+        is_newer = first_holding(owner, key) > first_holding(owner)
         is_plain = isinstance(value, str | int | float | np.ndarray | jax.Array)
-        if format_1.holds(owner) and is_plain and np.array_equal(value, default):
+        if is_newer and is_plain and np.array_equal(value, default):
             return False
-        self.version = FORMAT_VERSION
+        self.needs(first_holding(owner, key))
         return True
 
     def refuse(self, path: str, reason: str) -> None:
@@ -116,19 +117,21 @@ class _Writer:
 
     def model(self, model: Any, name: str, path: str = "") -> dict[str, Any]:
         limits.check_components(len(model.names), "The model")
-        parts_key, known = KINDS[name].parts_key, dict(keywords(type(model)))
-        del known[parts_key]
-        parts = [self.part(part, path) for part in getattr(model, parts_key)]
+        first, known, parts = parts_key(FAMILIES[name]), dict(keywords(type(model))), {}
+        if known.pop(first, None):
+            parts[first] = [
+                self.part(part, f"{path}{part.name}.") for part in getattr(model, first)
+            ]
         self.names = model.names
         settings = self.fields(model, known, path)
         self.names = ()
         # A block may run to many pages, so it comes last.
         blocks = {key: data for key, data in settings.items() if is_block(data)}
         short = {key: data for key, data in settings.items() if key not in blocks}
-        return short | {parts_key: parts} | blocks
+        return short | parts | blocks
 
     def collection(self, entries: dict[Any, Any]) -> dict[str, Any]:
-        self.version = FORMAT_VERSION
+        self.needs(2)
         return {"entries": self.entry(entries, "")["dict"]}
 
     def entry(self, value: Any, path: str) -> Any:
@@ -156,38 +159,41 @@ class _Writer:
         kinds = "models, laws, rules, real numbers and text, in dicts, lists and tuples"
         return self.refuse(path[:-1], f"A file holds only {kinds}.")
 
-    def part(self, part: Any, prefix: str) -> dict[str, Any]:
-        cls, path = type(part), f"{prefix}{part.name}."
+    def part(self, part: Any, path: str) -> dict[str, Any]:
+        cls = type(part)
         if not cls.__module__.startswith("jaxmix."):
-            self.refuse(part.name, f"A file cannot hold your own class {cls.__name__}.")
+            self.refuse(path[:-1], f"A file cannot hold your own class {cls.__name__}.")
             return {}
         if not hasattr(part, "phase"):
             return self.fields(part, keywords(cls), path)
         known = keywords(cls, getattr(cls, part.phase))
         for key in vars(part).keys() - {"phase", *known}:
-            if getattr(part, key) is not None:
+            if not _is_unset(getattr(part, key)) and getattr(part, key) is not False:
                 self.refuse(path + key, f"A {part.phase} does not take it. Leave it out.")
         return {"name": part.name, "phase": part.phase} | self.fields(part, known, path)
 
     def fields(self, module: Any, known: Mapping[str, Keyword], path: str) -> dict[str, Any]:
         return {
-            key: self.value(value, keyword.holds, path + key)
+            key: self.value(value, keyword, path + key)
             for key, keyword in known.items()
-            if (value := getattr(module, key)) is not None
-            and (keyword.holds is not Holds.TEXT_BY_KEY or value)
+            if not _is_unset(value := getattr(module, key))
             and self.keeps(type(module).__name__, key, value, keyword.default)
         }
 
-    def value(self, value: Any, holds: Holds, path: str) -> Any:
-        match holds:
+    def value(self, value: Any, keyword: Keyword, path: str) -> Any:
+        match keyword.holds:
             case Holds.LAW:
                 return self.law(value, path)
             case Holds.NUMBER_OR_LAW if isinstance(value, AbstractLaw):
                 return self.law(value, path, bare=False)
-            case Holds.LAWS:
-                return [self.law(law, f"{path}.{index}") for index, law in enumerate(value)]
+            case Holds.MODULE:
+                return self.part(value, f"{path}.")
+            case Holds.LIST:
+                words = (getattr(item, "name", index) for index, item in enumerate(value))
+                items = zip(words, value, strict=True)
+                return [self.value(item, keyword.inner, f"{path}.{word}") for word, item in items]
             case Holds.RULE if isinstance(value, tuple):
-                self.version = FORMAT_VERSION
+                self.needs(2)
                 return [self.rule(rule, f"{path}.{index}") for index, rule in enumerate(value)]
             case Holds.RULE:
                 return self.rule(value, path)
@@ -195,8 +201,10 @@ class _Writer:
                 return write_array(np.asarray(value, self.dtype), self.names)
             case Holds.RANGE:
                 return write_array(np.asarray(value, np.float64))
-            case Holds.TEXT_BY_KEY:
-                return {str(key): str(text) for key, text in dict(value).items()}
+            case Holds.BY_NAME:
+                return {k: self.value(x, keyword.inner, f"{path}.{k}") for k, x in value.items()}
+            case Holds.TEXT if not isinstance(value, str):
+                return self.refuse(path, f"A file cannot hold your own {type(value).__name__}.")
             case _:
                 return value
 
@@ -223,8 +231,7 @@ class _Writer:
                 "jaxmix.rules, and give yours as a keyword when you load it.",
             )
             return None
-        if not format_1.holds(rule.name):
-            self.version = FORMAT_VERSION
+        self.needs(first_holding(rule.name))
         defaults = {key: own.default for key, own in declaration(rule).arguments.items()}
 
         def numbers(key: str) -> Any:

@@ -10,6 +10,7 @@ from jaxmix.io.decks.fds.surfaces import NO_SURFACE, Surface, read_surface, surf
 from jaxmix.io.decks.source import Source
 from jaxmix.io.model_file import limits
 from jaxmix.laws import Table
+from jaxmix.laws.table import table_of_data
 from jaxmix.solid import Component
 
 
@@ -62,7 +63,7 @@ def _surface(deck: Deck, name: str) -> Surface:
 
 def _component(deck: Deck, matl: Matl) -> Component:
     def law(value: float | Ramp) -> float | Table:
-        return Table(value.T, value.values) if isinstance(value, Ramp) else value
+        return table_of_data(value.T, value.values) if isinstance(value, Ramp) else value
 
     try:
         return Component.solid(

@@ -13,7 +13,7 @@ from jaxmix.io.decks.fds.ramps import TOLERANCE, Ramp, as_ramp
 from jaxmix.io.decks.literals import Precision, quoted
 from jaxmix.io.decks.namelist import NAME_BYTES
 from jaxmix.laws import AbstractLaw
-from jaxmix.laws.base import Range
+from jaxmix.laws.base import Range, known_range
 from jaxmix.laws.orthotropic import along, is_directional
 from jaxmix.solid import Component, Material
 
@@ -112,7 +112,7 @@ def _known_ranges(part: Component) -> list[str]:
     return [
         f"! {keyword} is known from {known[0]:g} to {known[1]:g} K, and extrapolated beyond"
         for key, (keyword, _) in RAMPED.items()
-        if (known := getattr(part, key).valid_range)
+        if (known := known_range(getattr(part, key)))
     ]
 
 

@@ -1,9 +1,10 @@
-"""What the Jacobian at the best point says of the unknowns: their errors, or that it cannot."""
+"""The errors of the unknowns: from the Jacobian, or by a jackknife over groups."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from jaxmix.fitting.marquardt import CONVERGED, refit
 from jaxmix.fitting.problem import Point, Problem
 
 
@@ -78,3 +79,29 @@ def inseparable(null: np.ndarray) -> list[np.ndarray]:
         others = np.arange(len(rows)) != index
         rows[others] -= np.outer(rows[others, pivot] / (rows[index, pivot] or 1), rows[index])
     return [row for row in rows if row.any()]
+
+
+class Scatter(NamedTuple):
+    """In solver coordinates, with a first axis over the fits."""
+
+    root: np.ndarray  # the jackknife's covariance is root @ root.T
+    groups: np.ndarray  # how many there are
+    single_group: np.ndarray  # the unknowns that are undetermined without some one group
+    failed: np.ndarray  # the groups without which the fit does not converge
+
+
+def jackknife(problem: Problem, point: Point, tolerance: float) -> Scatter:
+    """Fit again without each group, from the whole fit and with its noise."""
+    observations = problem.observations
+    present = observations.groups_present()
+    x = np.repeat(point.x[..., None], present.shape[1], -1)
+    single_group, failed = np.zeros(point.x.shape, bool), np.zeros(present.shape, bool)
+    for group in np.flatnonzero(present.any(0)):
+        rest = problem.alone(observations.without_group(int(group)))
+        solver = refit(rest, point.x, point.noise, tolerance)
+        x[..., group], failed[:, group] = solver.x, ~np.isin(solver.status, CONVERGED)
+        single_group |= analyse(rest, rest.at(solver.x, point.noise)).undetermined
+    count, counted = present.sum(-1)[:, None, None], present[:, None]
+    deviations = (x - (x * counted).sum(-1, keepdims=True) / count) * counted
+    root = deviations * np.sqrt((count - 1) / count)
+    return Scatter(root, present.sum(-1), single_group, failed & present)

@@ -1,9 +1,11 @@
-"""What a file of format 1 can hold. A model that needs no more is saved in it."""
+"""What each format of file can hold. A model is saved in the oldest that holds it."""
 
 import re
 
-# Each class or rule, with its keywords. This is a record, and never changes.
-_RECORD = """
+FORMAT_VERSION = 3  # the newest; each holds all that the last one did
+
+# Each class or rule, with the keywords that a format brought. These are records, and never change.
+_FORMAT_1 = """
 Material: components conductivity_rule gas_transfer_rule permeability_rule depletion_blend
 Component: name density heat_capacity conductivity gas_transfer permeability emissivity
   absorption swelling intrinsic_density porosity molar_mass viscosity
@@ -74,12 +76,40 @@ bruggeman:
 bruggeman_spheroids: aspect_ratio
 differential_bruggeman: host aspect_ratio
 """
-_KEYWORDS = {
-    owner: {"valid_range", *words.split()}
-    for owner, words in re.findall(r"^(\w+):(.*(?:\n .*)*)", _RECORD, re.MULTILINE)
+_FORMAT_2 = """
+Material: conductivity_basis pore_diameter
+GasMixture: diffusion_range soret_fits dense_transport
+Species: V_c viscosity_anchor conductivity_anchor
+Liquid: heat_capacity vapor_pressure latent_heat
+Dippr114: T_c A B C D
+Orthotropic: x y z
+Peak: area center width
+TransportFit: fitted_range continuation
+AnchoredCostald: T_c omega_srk value T_ref
+SastriRao: T_c T_b value exponent
+Joback: T_c p_c omega molar_mass A B
+PrzezdzieckiSridhar: T_c p_c omega molar_mass scale packed
+IapwsDensity: T_c A B C D E F G
+Wagner: T_c p_c A B C D
+OriginalWagner: T_c p_c A B C D
+Ppds12: T_c A B C D E
+Extended: law T_min T_max
+RowlinsonPoling: T_c omega molar_mass ideal_gas_heat_capacity
+AmbroseWalton: T_c p_c omega
+Pitzer: T_c omega molar_mass
+jouyban_acree: coefficients terms
+redlich_kister: coefficients terms
+carman_kozeny: percolation
+void_ratio_power: value exponent
+"""
+_FIRST = {
+    (owner, keyword): version
+    for version, record in ((2, _FORMAT_2), (1, _FORMAT_1))
+    for owner, words in re.findall(r"^(\w+):(.*(?:\n .*)*)", record, re.MULTILINE)
+    for keyword in (None, "valid_range", *words.split())
 }
 
 
-def holds(owner: str, keyword: str | None = None) -> bool:
-    """Whether format 1 has this class or rule, and this keyword of it."""
-    return owner in _KEYWORDS and (keyword is None or keyword in _KEYWORDS[owner])
+def first_holding(owner: str, keyword: str | None = None) -> int:
+    """The oldest format that has this class or rule, and this keyword of it."""
+    return _FIRST.get((owner, keyword), FORMAT_VERSION)
