@@ -23,6 +23,10 @@ _LATER = {
     "fit": "fitting",
     "load": "io.model_file.read",
     "read_table": "io.tables",
+    "AbstractEquationOfState": "eos",
+    "load_fluid": "io.models",
+    **dict.fromkeys(("Mixed", "Reaction"), "solid"),
+    "thermal_analysis": "solid.analysis",
     **dict.fromkeys(("load_gas", "load_liquid", "load_material", "save"), "io.models"),
 }
 

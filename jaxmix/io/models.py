@@ -132,6 +132,11 @@ def load_liquid(path: FilePath, **rules: RuleLike) -> LiquidMixture:
     return read_model(read_limited(path), path, "liquid", _given(rules))
 
 
+def load_fluid(path: FilePath) -> Any:
+    """A pure fluid from a jaxmix YAML file. It needs no CoolProp."""
+    return read_model(read_limited(path), path, "fluid", {})
+
+
 def load_model(path: FilePath, **options: Any) -> Material | GasMixture | LiquidMixture:
     """Whichever model a file or a bundled name stands for, with the options of its loader."""
     options = _given(options)
