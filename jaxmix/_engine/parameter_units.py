@@ -17,12 +17,14 @@ def _each(names_by_unit: dict[str, str]) -> dict[str, str]:
 _BY_NAME = _each(
     {
         "-": "association_factor beta emissivity exponent kij max_packing omega omega_srk "
-        "percolation porosity shape_factor sphericity swelling aspect_ratio z_ra",
-        "J/kg": "enthalpy latent_heat",
+        "percolation porosity shape_factor sphericity swelling aspect_ratio z_ra factor order "
+        "oxygen_order",
+        "1/s": "rate",
+        "J/kg": "enthalpy heat latent_heat",
         "J/kg/K": "entropy heat_capacity",
         "J/mol": "activation_energy",
         "K": "S T T_b T_c T_max T_min T_ranges T_ref breakpoints center well_depth width",
-        "kg/m^3": "density intrinsic_density",
+        "kg/m^3": "density intrinsic_density reference_density",
         "kg/mol": "molar_mass",
         "m": "length length_scale pore_diameter radius",
         "m^2": "permeability",
@@ -87,11 +89,15 @@ def _of_child(node: Any, key: Any, unit: Any) -> Any:
         return unit
     name, form = jax.tree_util.keystr((key,), simple=True), type(node).__name__
     if isinstance(node, dict):  # a user's keys mean nothing, unlike those of a rule's parameters
-        return _BY_NAME.get(name) if unit is dict else None
+        return _BY_NAME.get(name) if unit is dict else unit
     if not type(node).__module__.startswith("jaxmix."):
         return None
     if (form, name) == ("Rule", "parameters"):
         return dict
+    if (form, name) == ("Reaction", "products"):
+        return "-"
+    if name == "prefactor" and node.exponent is not None:
+        return None  # its unit has a power of K that varies
     if unit and (form, name) == ("Polynomial", "coefficients"):
         return (unit,)
     if unit and (form, name) == ("Peak", "area"):

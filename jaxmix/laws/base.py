@@ -53,7 +53,7 @@ class AbstractLaw(eqx.Module, Declares):
     and the formula is followed there all the same. `data_range` only says where the law's data were
     taken, and outside it a cell gets a caution. Limits that are part of a law do change its
     value: `Table`, `Clamped` and the NASA polynomials hold it beyond their ends, and a viscosity
-    with a pole is held short of it. Laws add: `law + other` is a law.
+    with a pole is held short of it. `law + other` and `2.0 * law` are laws.
 
     A subclass gives `evaluate` and, where they have a closed form, `antiderivative` and
     `log_antiderivative`. Its fields are its constructor's keywords, which is how files store it.
@@ -122,6 +122,16 @@ class AbstractLaw(eqx.Module, Declares):
 
     def __radd__(self, other: LawLike) -> "Sum":
         return Sum((other, self))
+
+    def __mul__(self, factor: ArrayLike) -> "Scaled":
+        if callable(factor):
+            raise JaxmixError(
+                "A law can be multiplied only by a number. For a product of two laws, write a "
+                "function of T that calls both."
+            )
+        return Scaled(self, factor)
+
+    __rmul__ = __mul__
 
 
 def change(law: AbstractLaw, T: Array, T_from: Array, log: bool) -> Array:
@@ -266,3 +276,28 @@ class Sum(AbstractLaw):
         for term in self.terms:
             outside |= term.outside_range(T)
         return outside
+
+
+class Scaled(AbstractLaw):
+    """`law` times the number `factor`. `factor * law` makes one."""
+
+    law: AbstractLaw = eqx.field(converter=as_law)
+    factor: Array = eqx.field(converter=as_leaf)
+
+    def __check_init__(self) -> None:
+        check_leaf("The factor of a law", self.factor)
+
+    def evaluate(self, T: Array) -> Array:
+        return self.factor * self.law.evaluate(T)
+
+    def antiderivative(self, T: Array) -> Array:
+        return self.factor * self.law.antiderivative(T)
+
+    def log_antiderivative(self, T: Array) -> Array:
+        return self.factor * self.law.log_antiderivative(T)
+
+    def _change(self, T: Array, T_from: Array, log: bool) -> Array:
+        return self.factor * change(self.law, T, T_from, log)
+
+    def outside_range(self, T: Array) -> Array:
+        return self.law.outside_range(T) | super().outside_range(T)

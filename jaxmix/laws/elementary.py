@@ -2,6 +2,7 @@
 
 import abc
 from collections.abc import Sequence
+from typing import Any
 
 import equinox as eqx
 import jax.numpy as jnp
@@ -9,7 +10,15 @@ from jaxtyping import Array
 
 from jaxmix._core.constants import GAS_CONSTANT, STANDARD_TEMPERATURE
 from jaxmix._core.errors import JaxmixError
-from jaxmix._core.leaves import NON_NEGATIVE, POSITIVE, as_leaf, check_leaf
+from jaxmix._core.leaves import (
+    NON_NEGATIVE,
+    POSITIVE,
+    as_leaf,
+    as_numbers,
+    as_optional_leaf,
+    check_leaf,
+    is_traced,
+)
 from jaxmix._core.polynomials import horner, integrated, integrated_over_x
 from jaxmix.laws.base import AbstractLaw
 
@@ -38,8 +47,18 @@ class AbstractPolynomial(AbstractLaw):
         return integrated_over_x(self._ascending(), T)
 
 
+def _as_origin(value: Any) -> float:
+    if is_traced(value):
+        raise JaxmixError("A Polynomial's origin is no parameter. Give it a plain number.")
+    check_leaf("Polynomial origin", as_numbers(value, "Polynomial origin"))
+    return float(value)
+
+
 class Polynomial(AbstractPolynomial):
     """c₀ + c₁ T + c₂ T² + ..., from `coefficients` in ascending order.
+
+    With an `origin` it is in powers of T − origin, so 273.15 takes a formula in °C. The origin is
+    part of the law's form, and is no parameter.
 
     Example:
         >>> float(Polynomial([100.0, 4.0])(300.0))
@@ -47,14 +66,27 @@ class Polynomial(AbstractPolynomial):
     """
 
     coefficients: Array = eqx.field(converter=as_leaf)
+    origin: float = eqx.field(static=True, default=0.0, converter=_as_origin)
 
     def __check_init__(self) -> None:
         check_leaf("Polynomial coefficients", self.coefficients, ndim=1)
         if len(self.coefficients) == 0:
             raise JaxmixError("A Polynomial needs at least one coefficient, got none.")
 
-    def _ascending(self) -> Array:
-        return self.coefficients
+    def _ascending(self) -> Sequence[Array] | Array:
+        if not self.origin:
+            return self.coefficients
+        terms = list(jnp.unstack(self.coefficients))
+        for done in range(len(terms) - 1):  # Taylor's shift, by Horner's scheme
+            for n in range(len(terms) - 2, done - 1, -1):
+                terms[n] -= self.origin * terms[n + 1]
+        return terms
+
+    def evaluate(self, T: Array) -> Array:
+        return horner(self.coefficients, T - self.origin if self.origin else T)
+
+    def antiderivative(self, T: Array) -> Array:
+        return integrated(self.coefficients, T - self.origin if self.origin else T)
 
 
 class PowerLaw(AbstractLaw):
@@ -88,17 +120,26 @@ class PowerLaw(AbstractLaw):
 
 
 class Arrhenius(AbstractLaw):
-    """prefactor · exp(−activation_energy / (R T)), with the energy in J/mol."""
+    """prefactor · exp(−activation_energy / (R T)), with the energy in J/mol.
+
+    With an `exponent` n it is the modified Arrhenius law, which has the further factor (T / 1 K)ⁿ.
+    """
 
     prefactor: Array = eqx.field(converter=as_leaf)
     activation_energy: Array = eqx.field(converter=as_leaf)
+    exponent: Array | None = eqx.field(converter=as_optional_leaf, default=None)
 
     def __check_init__(self) -> None:
         check_leaf("Arrhenius prefactor", self.prefactor)
         check_leaf("Arrhenius activation_energy", self.activation_energy)
+        if self.exponent is not None:
+            check_leaf("Arrhenius exponent", self.exponent)
 
     def evaluate(self, T: Array) -> Array:
-        return self.prefactor * jnp.exp(-self.activation_energy / (GAS_CONSTANT * T))
+        power = -self.activation_energy / (GAS_CONSTANT * T)
+        if self.exponent is not None:
+            power += self.exponent * jnp.log(T)
+        return self.prefactor * jnp.exp(power)
 
 
 class Sutherland(AbstractLaw):

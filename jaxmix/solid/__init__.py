@@ -5,8 +5,9 @@ from jaxmix.solid import checks
 from jaxmix.solid.cell import MaterialCell
 from jaxmix.solid.component import FIELDS, Component
 from jaxmix.solid.material import Material, MaterialState, filling
+from jaxmix.solid.reaction import Reaction
 
-__all__ = ["Component", "Material", "MaterialState"]
+__all__ = ["Component", "Material", "MaterialState", "Reaction"]
 
 declare(
     Family(

@@ -20,16 +20,17 @@ from jaxmix.laws.orthotropic import AXES, is_directional
 from jaxmix.rules.bound import Rule, apply_rule, declaration
 from jaxmix.rules.kinetic import wilke_weights
 from jaxmix.solid import component, phases, pore_gas
-from jaxmix.solid.contents import AbstractContents
 from jaxmix.solid.fields import AbstractMaterial, rule_along
+from jaxmix.solid.sources import AbstractSources
 
 RULE_ARGUMENTS = ("fractions", "values", "molar_mass", "porosity", "T", "pressure", "guess")
 
 _CONDUCTION = ("conductivity", "conductivity_tensor", "thermal_diffusivity")
+_SOURCES = ("production_rates", "mass_loss_rate", "heat_release")
 _LEAST_POROSITY = 1e-12
 
 
-class MaterialCell(AbstractContents):
+class MaterialCell(AbstractSources):
     """A `Material` at one temperature T and one set of concentrations ξ."""
 
     inputs: ClassVar = {
@@ -38,6 +39,7 @@ class MaterialCell(AbstractContents):
         "conductivity_guess": Quantity("W/m/K"),
         "volumetric_enthalpy": Quantity("J/m^3"),
         "orientation": Quantity("-", axes=(3, 3)),
+        "oxygen": Quantity("-"),
     }
     hints = ("conductivity_guess",)
     summary = (
@@ -55,7 +57,10 @@ class MaterialCell(AbstractContents):
     def work(cls, model: AbstractMaterial, names: tuple[str, ...]) -> Work:
         rules = (rule_along(model, "conductivity", axis) for axis in AXES)
         conducts = any(name in _CONDUCTION for name in names)
-        return Work(solves=conducts and any(declaration(rule).iterative for rule in rules))
+        return Work(
+            solves=conducts and any(declaration(rule).iterative for rule in rules),
+            transcendental=bool(model.reactions) and any(name in _SOURCES for name in names),
+        )
 
     def _mix(
         self,

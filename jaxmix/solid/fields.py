@@ -10,6 +10,7 @@ from jaxmix._core.paths import INLINE
 from jaxmix.laws.orthotropic import AXES
 from jaxmix.rules.bound import Rule
 from jaxmix.solid.component import Component
+from jaxmix.solid.reaction import Reaction
 
 Basis = Literal["matrix", "pores"]
 
@@ -24,6 +25,7 @@ class AbstractMaterial(Module):
     depletion_blend: Array | None
     conductivity_basis: Basis = eqx.field(static=True)
     pore_diameter: Array | None
+    reactions: tuple[Reaction, ...]
 
     @property
     def names(self) -> tuple[str, ...]:

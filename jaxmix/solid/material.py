@@ -25,6 +25,7 @@ from jaxmix.solid.cell import RULE_ARGUMENTS, MaterialCell
 from jaxmix.solid.component import Component
 from jaxmix.solid.fields import AbstractMaterial, Basis, rule_along
 from jaxmix.solid.phases import VACUUM
+from jaxmix.solid.reaction import Reaction, Reactions, check_network
 
 _PURPOSES = ("conductivity", "gas_transfer", "permeability")
 
@@ -52,6 +53,7 @@ class Material(AbstractMaterial):
             solids and liquids take their true volume, and the gases or a vacuum fill the rest.
         pore_diameter: In m, for the basis "pores". Walls this close reduce the gas's conductivity
             to k / (1 + 2βKn), which falls to 0 with its pressure.
+        reactions: Each a `Reaction`. A state then gives their source terms.
 
     Example:
         >>> foam = Material([
@@ -71,11 +73,14 @@ class Material(AbstractMaterial):
         depletion_blend: Sequence[ArrayLike] | Array | None = None,
         conductivity_basis: Basis = "matrix",
         pore_diameter: ArrayLike | None = None,
+        reactions: Sequence[Reaction] = (),
     ) -> None:
         advice = "Build each with Component.solid(...), .liquid(...) or .gas(...)."
         check_members(components, Component, "components", advice)
         check_choice("conductivity_basis", conductivity_basis, get_args(Basis))
+        check_members(reactions, Reaction, "reactions", "Build each with Reaction(...).")
         self.components = as_they_are_now(components)
+        self.reactions = Reactions(as_they_are_now(reactions)) if reactions else ()
         names = [component.name for component in components]
         evacuated = conductivity_basis == "pores" and all(c.phase != "gas" for c in components)
         phases = [*names, VACUUM] if evacuated else names
@@ -94,6 +99,7 @@ class Material(AbstractMaterial):
 
     def __check_init__(self) -> None:
         check_names(self.names)
+        check_network(self.reactions, self.components)
         gases = [component for component in self.components if component.phase == "gas"]
         volumeless = [
             component.name
@@ -156,6 +162,7 @@ class Material(AbstractMaterial):
         conductivity_guess: Any = None,
         volumetric_enthalpy: Any = None,
         orientation: Any = None,
+        oxygen: Any = None,
         parameters: Mapping[str, Any] | None = None,
     ) -> MaterialState:
         """The material over a batch of cells.
@@ -169,6 +176,7 @@ class Material(AbstractMaterial):
             volumetric_enthalpy: In J/m³ from 298.15 K, in place of T, which is then solved for.
             orientation: Rotation matrices of shape (..., 3, 3), whose columns are the material's
                 axes x, y and z in the solver's frame. It turns the tensors.
+            oxygen: The mole fraction of O₂, for reactions with an `oxygen_order`. By default 0.
             parameters: Values of parameters for each cell, by path, with the axes of the cells
                 first. They take the place of the model's, and are inputs like the others.
         """
@@ -184,6 +192,7 @@ class Material(AbstractMaterial):
             "volumetric_enthalpy": volumetric_enthalpy,
             "conductivity_guess": conductivity_guess,
             "orientation": orientation,
+            "oxygen": oxygen,
         }
         inputs = {name: as_input(value, name) for name, value in given.items() if value is not None}
         inputs["xi"] = as_composition(xi, "xi", self.names, normalise=False)
