@@ -1,9 +1,10 @@
 """The `jaxmix` command: arguments in, tables out."""
 
+import contextlib
 import gc
-import importlib
 import io
 import os
+import pkgutil
 import sys
 import warnings
 from collections.abc import Sequence
@@ -13,8 +14,9 @@ import jax
 from jaxmix._core.errors import JaxmixError, JaxmixWarning, spelling_options
 from jaxmix._engine import plan
 from jaxmix.cli.arguments import UsageError, as_flag, parse
-from jaxmix.cli.cache import keep_compiled_programs
-from jaxmix.cli.output import say, warn
+from jaxmix.cli.cache import keeping_compiled_programs
+from jaxmix.cli.output import guarding, say, warn
+from jaxmix.io.text import OutputIsInputError
 
 __all__ = ["main"]
 
@@ -28,15 +30,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         encoding = None if sys.stdout.isatty() else "utf-8"
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
-        with warnings.catch_warnings(), spelling_options(as_flag):
+        with warnings.catch_warnings(), spelling_options(as_flag), contextlib.ExitStack() as stack:
             warnings.simplefilter("default", JaxmixWarning)
             warnings.showwarning = lambda message, *_: warn(str(message))
             arguments = parse(argv)
             if argv is None:  # run as a command, and not from a user's program
-                keep_compiled_programs()
+                stack.enter_context(keeping_compiled_programs())
                 gc.freeze()  # or each collection, and the one at exit, goes through all of JAX
+            stack.enter_context(guarding(arguments.output, arguments.plot))
             with plan.tuned(most_unrolled=0):  # a command waits longer for tracing than for cells
-                status = importlib.import_module(f"jaxmix.cli.{arguments.module}").run(arguments)
+                status = pkgutil.resolve_name(f"jaxmix.cli.{arguments.run}")(arguments)
         sys.stdout.flush()
         return status
     except SystemExit as done:  # --help and --version
@@ -47,6 +50,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         say("error", "Interrupted.")
         return _INTERRUPTED
-    except (JaxmixError, OSError) as error:
+    except (JaxmixError, OutputIsInputError, OSError) as error:
         say("error", str(error))
         return 2 if isinstance(error, UsageError) else 1

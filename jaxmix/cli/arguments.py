@@ -8,10 +8,10 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from jaxmix._core.errors import JaxmixError
+from jaxmix._core.errors import JaxmixError, listing
 from jaxmix._engine.family import FAMILIES
-from jaxmix.cli.table_options import MANY, add_table_options
 from jaxmix.io.model_file.schema import Holds, keywords
+from jaxmix.io.models import bundled_names
 
 _HELP = {
     "permeability_rule": "a name, and any parameters: carman_kozeny,length_scale=5e-5",
@@ -19,10 +19,8 @@ _HELP = {
     "eos": "a gas's equation of state, such as ideal, srk or peng-robinson",
     "transport_model": "a gas's: fits or kinetic-theory",
 }
-_MODEL = (
-    "a bundled material (pmma, pine); a jaxmix, MaCFP, FDS, Gpyro, Cantera or CHEMKIN file; or "
-    "compounds by name, as liquid:water+ethanol or gas:nitrogen+oxygen"
-)
+_MANY: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
+_REACTIONS = ("concentration", "fraction")
 _FORMATS = ".yaml, .fds for FDS, or .data for Gpyro"
 _TEMPLATE = "a deck to write again, with only the changed properties replaced"
 _EVAL_EXAMPLES = """examples:
@@ -60,10 +58,10 @@ def flag(keyword: str) -> str:
 
 def as_flag(keyword: str, value: str) -> str:
     """A keyword and its value in Python, as they are typed here."""
-    keyword = {"groups": "group"}.get(keyword, keyword)
+    keyword = {"groups": "group", "text": "keep"}.get(keyword, keyword)
     if value in ("", "...", "[...]", "True", "False"):
         return flag(f"no_{keyword}" if value == "False" else keyword)
-    return flag(keyword) + " " + value.strip("'\"")
+    return flag(keyword) + " " + value.strip("[]'\"")
 
 
 def rule_keywords() -> dict[str, tuple[str, ...]]:
@@ -83,42 +81,6 @@ def _keywords_that_hold(holds: Holds) -> dict[str, tuple[str, ...]]:
         for key, keyword in keywords(family.model).items()
         if keyword.holds is holds and not keyword.required
     }
-
-
-def add_model_options(parser: argparse.ArgumentParser) -> None:
-    """Add them to a command."""
-    add = parser.add_argument_group("any model").add_argument
-    add(
-        "--replace",
-        metavar="PATH=VALUE",
-        nargs="+",
-        action="extend",
-        default=[],
-        help="change parameters; values are in SI",
-    )
-    for key in rule_keywords():
-        add(flag(key), metavar="RULE", help=_HELP.get(key))
-    for key, choices in word_keywords().items():
-        add(flag(key), metavar="NAME", help=_HELP.get(key, " or ".join(choices)))
-    add = parser.add_argument_group("materials").add_argument
-    add("--pore-diameter", metavar="VALUE", help="for the Knudsen effect in the pores, as 50nm")
-    add("--along", choices=("x", "y", "z"), help="take a directional material along one axis")
-    add("--surface", metavar="ID", help="of an FDS deck, keep the materials of this surface")
-    add("--materials", metavar="ID", nargs="+", help="of an FDS or Gpyro deck, keep only these")
-    add = parser.add_argument_group("MaCFP materials").add_argument
-    add("--direction", help="parallel or perpendicular to the grain")
-    add("--heat-flux", metavar="VALUE", help="for the emissivity, as 50kW/m2")
-    add = parser.add_argument_group("gases").add_argument
-    add("--thermo", metavar="FILE", help="CHEMKIN thermodynamic data")
-    add("--transport", metavar="FILE", help="CHEMKIN transport data")
-    add("--phase", metavar="NAME", help="the phase in a Cantera file")
-    add("--species", metavar="NAME", nargs="+", help="keep only these")
-    add("--extrapolation", metavar="NAME", help="hold or polynomial, outside the NASA fits' range")
-    add(
-        "--dense-transport",
-        action=argparse.BooleanOptionalAction,
-        help="add a dense fluid's viscosity and conductivity, with a cubic equation",
-    )
 
 
 class UsageError(JaxmixError):
@@ -143,14 +105,14 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
-    """The arguments, with the name of the module that runs their command as `module`."""
+    """The arguments, with the function that runs their command as `run`: "module:name"."""
     argv = list(sys.argv[1:] if argv is None else argv)
     parser = _Parser(prog="jaxmix", description="Properties of porous solids, gases and liquids.")
     parser.add_argument("--version", action="version", version=f"jaxmix {_version()}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
     def command(
-        name: str, module: str, usage: str, summary: str, examples: str = ""
+        name: str, run: str, usage: str, summary: str, examples: str = ""
     ) -> argparse.ArgumentParser:
         own = commands.add_parser(
             name,
@@ -159,29 +121,50 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
             description=f"{summary.capitalize()}.",
             epilog=examples,
         )
-        own.set_defaults(module=module)
+        own.set_defaults(run=run, output=None, plot=None)
         if name != "new":
-            own.add_argument("model", metavar=usage.split()[0], help=_MODEL)
+            own.add_argument("model", metavar=usage.split()[0], help=_model_help())
         return own
 
     summary = "write a starting file for a new material"
-    _new_options(command("new", "new", "[FILE]", summary, _NEW_EXAMPLES))
+    _new_options(command("new", "new:run", "[FILE]", summary, _NEW_EXAMPLES))
     summary = "tabulate a model's properties"
-    _eval_options(command("eval", "evaluate", "MODEL [CELLS]", summary, _EVAL_EXAMPLES))
+    _eval_options(command("eval", "evaluate:run", "MODEL [CELLS]", summary, _EVAL_EXAMPLES))
     summary = "fit a model's parameters to measurements"
-    _fit_options(command("fit", "fit", "MODEL DATA ... --free PATH ...", summary, _FIT_EXAMPLES))
+    _fit_options(
+        command("fit", "fit:run", "MODEL DATA ... --free PATH ...", summary, _FIT_EXAMPLES)
+    )
     summary = "list a model's inputs, properties and parameters"
-    add_model_options(command("show", "show", "MODEL", summary))
+    _model_options(command("show", "show:run", "MODEL", summary))
     summary = "write a model in another format"
-    _convert_options(command("convert", "convert", "IN OUT", summary, _CONVERT_EXAMPLES))
+    _convert_options(command("convert", "models:convert", "IN OUT", summary, _CONVERT_EXAMPLES))
     if argv and argv[0] in commands.choices:  # so that the table may also follow an option
-        return _with_table(commands.choices[argv[0]].parse_intermixed_args(argv[1:]))
+        arguments = commands.choices[argv[0]].parse_intermixed_args(_reordered(argv[1:]))
+        return _with_table(arguments) if argv[0] == "eval" else arguments
     return parser.parse_args(argv or ["--help"])
+
+
+def _model_help() -> str:
+    prefixes = (f"{prefix}:" for family in FAMILIES.values() for prefix in family.by_name)
+    return (
+        f"a bundled material ({listing(bundled_names())}); a jaxmix, MaCFP, FDS, Gpyro, Cantera or "
+        f"CHEMKIN file; or names after a prefix ({listing(prefixes)}), as in liquid:water+ethanol"
+    )
+
+
+def _reordered(words: list[str]) -> list[str]:
+    """A bare --reactions goes last, where argparse cannot take a file for its value."""
+    if "--reactions" not in words[:-1] or "--" in words:
+        return words
+    index = words.index("--reactions")
+    if "." not in words[index + 1] and difflib.get_close_matches(words[index + 1], _REACTIONS):
+        return words
+    return [*words[:index], *words[index + 1 :], words[index]]
 
 
 def _with_table(arguments: argparse.Namespace) -> argparse.Namespace:
     """In `eval pine -p density cells.csv`, argparse takes the file for one more property."""
-    if arguments.module == "evaluate" and arguments.table is None:
+    if arguments.table is None:
         for words in vars(arguments).values():
             if (
                 isinstance(words, list)
@@ -198,7 +181,7 @@ def _new_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", nargs="?", help=file)
     add = parser.add_argument_group("material").add_argument
     add("-o", "--output", metavar="FILE", help="write here; FILE then only names the material")
-    add("--components", metavar="NAME", **MANY, help="by default one, named after the file")
+    add("--components", metavar="NAME", **_MANY, help="by default one, named after the file")
     add("--density", metavar="FORM", help="the bulk density, in kg/m^3")
     add("--heat-capacity", metavar="FORM", default="linear", help="in J/kg/K; by default linear")
     add("--conductivity", metavar="FORM", default="linear", help="in W/m/K; by default linear")
@@ -213,7 +196,7 @@ def _eval_options(parser: argparse.ArgumentParser) -> None:
         "-p",
         "--properties",
         metavar="NAME",
-        **MANY,
+        **_MANY,
         help="which to write, or all; by default the main ones",
     )
     add(
@@ -229,15 +212,15 @@ def _eval_options(parser: argparse.ArgumentParser) -> None:
     _plot_options(add)
     add = _cell_options(parser)
     add("--temperatures", metavar="START:STOP:STEP", help="evaluate each cell over this range")
-    add("--keep", metavar="COLUMN", **MANY, help="copy these columns to the output")
-    add_model_options(parser)
+    add("--keep", metavar="COLUMN", **_MANY, help="copy these columns to the output")
+    _model_options(parser)
 
 
 def _fit_options(parser: argparse.ArgumentParser) -> None:
     data = "one or more tables of states and measured properties"
     parser.add_argument("tables", metavar="DATA", nargs="+", help=data)
     add = parser.add_argument_group("fit").add_argument
-    add("--free", metavar="PATH[=LOW:HIGH]", **MANY, help="parameters to fit; * is a wildcard")
+    add("--free", metavar="PATH[=LOW:HIGH]", **_MANY, help="parameters to fit; * is a wildcard")
     add(
         "--tie",
         metavar="PATH",
@@ -246,8 +229,8 @@ def _fit_options(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="fit one value for all of these",
     )
-    add("--prior", metavar="PATH=MEAN:SIGMA", **MANY, help="Gaussian priors")
-    add("--sigma", metavar="[NAME=]VALUE", **MANY, help="standard deviations, as 0.002 or 2%%")
+    add("--prior", metavar="PATH=MEAN:SIGMA", **_MANY, help="Gaussian priors")
+    add("--sigma", metavar="[NAME=]VALUE", **_MANY, help="standard deviations, as 0.002 or 2%%")
     add(
         "--group",
         metavar="COLUMN",
@@ -258,7 +241,7 @@ def _fit_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--inputs",
         metavar="NAME",
-        **MANY,
+        **_MANY,
         help="which of T, p, density, ... were set, not measured",
     )
     add("--loss", default="squares", help="squares, or huber, soft_l1 or cauchy against outliers")
@@ -268,14 +251,14 @@ def _fit_options(parser: argparse.ArgumentParser) -> None:
     _plot_options(add)
     _deck_options(parser)
     _cell_options(parser)
-    parser.set_defaults(temperatures=None, keep=[])
-    add_model_options(parser)
+    parser.set_defaults(keep=[])
+    _model_options(parser)
 
 
 def _convert_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("output", metavar="OUT", help=f"the file to write: {_FORMATS}")
     _deck_options(parser)
-    add_model_options(parser)
+    _model_options(parser)
 
 
 def _deck_options(parser: argparse.ArgumentParser) -> None:
@@ -291,14 +274,61 @@ def _plot_options(add: Any) -> None:
 
 def _cell_options(parser: argparse.ArgumentParser) -> Any:
     add = parser.add_argument_group("cells").add_argument
-    add("--set", metavar="NAME=VALUE", **MANY, help="inputs common to all cells, as p=1bar")
+    add("--set", metavar="NAME=VALUE", **_MANY, help="inputs common to all cells, as p=1bar")
     add("--fractions", choices=("mass", "mole"), help="what columns named by compound alone hold")
     add("--root", choices=("stable", "vapor", "liquid"), help="which root of a cubic equation")
-    add("--column", metavar="NAME=HEADING", **MANY, help="what a column holds, as conductivity=k")
-    add("--ignore", metavar="COLUMN", **MANY, help="columns to leave out")
+    add("--column", metavar="NAME=HEADING", **_MANY, help="what a column holds, as conductivity=k")
+    add("--ignore", metavar="COLUMN", **_MANY, help="columns to leave out")
     add("--ignore-unknown", action="store_true", help="leave out every column that is not known")
-    add_table_options(parser)
+    _table_options(parser)
     return add
+
+
+def _table_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading a table (rows count from 1)").add_argument
+    add("--missing", metavar="TEXT", **_MANY, help="more spellings of a missing value, as n/a")
+    add("--decimal", choices=(".", ","), metavar="MARK", help=". or , if 1,234 is ambiguous")
+    add("--sheet", metavar="NAME", help="the sheet of an .xlsx workbook")
+    add("--header", metavar="ROW[,ROW]", help="the row or rows of names; 0 if there is none")
+    add("--names", metavar="NAME", **_MANY, help="a name for each column")
+    add("--units", metavar="[NAME=]UNIT", **_MANY, help="as T=C; or one for each column; or a row")
+    add("--rows", metavar="FIRST:LAST", help="the rows of data, as 5:20, 5: or 5:20,31:40")
+    add("--encoding", metavar="NAME", help="the file's code page, as gbk, shift_jis or cp1251")
+
+
+def _model_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("any model").add_argument
+    add("--replace", metavar="PATH=VALUE", **_MANY, help="change parameters; values are in SI")
+    for key in rule_keywords():
+        add(flag(key), metavar="RULE", help=_HELP.get(key))
+    for key, choices in word_keywords().items():
+        add(flag(key), metavar="NAME", help=_HELP.get(key, " or ".join(choices)))
+    add = parser.add_argument_group("materials").add_argument
+    add("--pore-diameter", metavar="VALUE", help="for the Knudsen effect in the pores, as 50nm")
+    add("--along", choices=("x", "y", "z"), help="take a directional material along one axis")
+    add("--surface", metavar="ID", help="of an FDS deck, keep the materials of this surface")
+    add("--materials", metavar="ID", nargs="+", help="of an FDS or Gpyro deck, keep only these")
+    add(
+        "--reactions",
+        nargs="?",
+        const=True,
+        choices=_REACTIONS,
+        help="load the reactions too; a word says what their rates are powers of",
+    )
+    add = parser.add_argument_group("MaCFP materials").add_argument
+    add("--direction", help="parallel or perpendicular to the grain")
+    add("--heat-flux", metavar="VALUE", help="for the emissivity, as 50kW/m2")
+    add = parser.add_argument_group("gases").add_argument
+    add("--thermo", metavar="FILE", help="CHEMKIN thermodynamic data")
+    add("--transport", metavar="FILE", help="CHEMKIN transport data")
+    add("--phase", metavar="NAME", help="the phase in a Cantera file")
+    add("--species", metavar="NAME", nargs="+", help="keep only these")
+    add("--extrapolation", metavar="NAME", help="hold or polynomial, outside the NASA fits' range")
+    add(
+        "--dense-transport",
+        action=argparse.BooleanOptionalAction,
+        help="add a dense fluid's viscosity and conductivity, with a cubic equation",
+    )
 
 
 def _positive(text: str) -> int:

@@ -63,7 +63,7 @@ class Cells:
         given: list[tuple[Field, Any]] = [
             *columns,
             *((vocabulary.find(name, "name in --set:"), value) for name, value in settings),
-            *([(Field("T"), None)] if arguments.temperatures is not None else []),
+            *([(Field("T"), None)] if getattr(arguments, "temperatures", None) else []),
         ]
         for field, _ in given:
             if field.quantity not in (COMPOSITION, *self._declared):
@@ -89,7 +89,7 @@ class Cells:
         self.is_filled = (
             self.composition not in named and "T" in named and bool(family_of(model).filling(model))
         )
-        self._check_complete()
+        self._check_complete(offers_range="temperatures" in arguments)
         T = self.sources.get(Field("T"))
         self._unitless_T = T if isinstance(T, Column) and T.heading.unit is None else None
 
@@ -178,7 +178,7 @@ class Cells:
             warn(f"Taking the composition as {word} fractions. Say which with --fractions.")
         return stated.pop() if stated else choices[0]
 
-    def _check_complete(self) -> None:
+    def _check_complete(self, *, offers_range: bool) -> None:
         names, unit = self._model.names, self._declared.get(self.composition, Quantity("-")).unit
         given = {field.quantity for field in self.sources}
         own = family_of(self._model).cell.inputs
@@ -191,9 +191,10 @@ class Cells:
         ]
         if lacking or given.isdisjoint(scalars):
             name = (lacking or scalars)[0]
+            more = ", or --temperatures START:STOP:STEP" if offers_range and name == "T" else ""
             raise JaxmixError(
-                f"{name} is not given. Give a table with a column {name}, or --set {name}=VALUE"
-                f"{', or --temperatures START:STOP:STEP' * (name == 'T')}."
+                f"{name} is not given. Give a table with a column {name}, or --set "
+                f"{name}=VALUE{more}."
             )
         if self.composition not in given and not self.is_filled and (len(names) > 1 or unit != "-"):
             raise JaxmixError(

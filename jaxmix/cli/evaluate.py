@@ -125,7 +125,6 @@ def _properties(state: AbstractState, typed: Sequence[str]) -> list[str]:
 
 def run(arguments: argparse.Namespace) -> int:
     """Write the table and any plot, then warn of cells that fail their checks."""
-    output.check_destinations(arguments)
     figures.check_request(arguments)
     grid = None if arguments.temperatures is None else Temperatures.parse(arguments.temperatures)
     model = models.load(arguments)

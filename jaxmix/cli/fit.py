@@ -1,12 +1,9 @@
 """`jaxmix fit`: a model's parameters, and its laws' ranges, from tables of measurements."""
 
 import argparse
-import os
 import sys
-import tempfile
 import warnings
 from collections.abc import Callable, Collection, Mapping
-from pathlib import Path
 from typing import Any
 
 import equinox as eqx
@@ -17,18 +14,164 @@ import numpy as np
 from jaxmix._core.display import Column
 from jaxmix._core.errors import JaxmixError
 from jaxmix._core.paths import leaf_paths, resolve
-from jaxmix.cli import convert, figures, measurements, models, output
+from jaxmix.cli import figures, measurements, models
 from jaxmix.cli.cells import Tally, filled
 from jaxmix.cli.measurements import Measurements
 from jaxmix.cli.output import printable, warn
 from jaxmix.cli.values import number, pair
 from jaxmix.fitting import FitResult, fit
-from jaxmix.io.models import save
+from jaxmix.io.atomic import rehearsing
 from jaxmix.laws import AbstractLaw, Orthotropic, Piecewise
 from jaxmix.laws.base import Range
 
 _NUDGE, _FELT = 1e-3, 1e-10  # relative changes: of a law's parameters, and of a prediction
 _NOT_CONVERGED = 3
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Fit, print the summary, and save the model and any plot."""
+    _check_destinations(arguments)
+    figures.check_request(arguments)
+    free, priors = _free(arguments), _priors(arguments)
+    model = models.load(arguments)
+    if arguments.output is not None:  # a format may not hold the model: say so before the fit
+        with rehearsing(), warnings.catch_warnings(action="ignore"):
+            models.save(model, arguments)
+    at = models.state_maker(model, arguments.root)
+    data = measurements.read(model, arguments)
+    abscissas = {name: _abscissa(data, name, arguments.against) for name in data.fields}
+
+    def state(model: Any, inputs: dict[str, Any]) -> Any:
+        if data.is_filled.any():  # the density may be among what is fitted
+            xi = jnp.where(data.is_filled[:, None], filled(model, inputs["T"]), inputs["xi"])
+            inputs = inputs | {"xi": xi}
+        return at(model, **inputs)
+
+    def predict(model: Any, inputs: dict[str, Any]) -> dict[str, Any]:
+        fields = data.fields
+        values = state(model, inputs).get(*dict.fromkeys(f.quantity for f in fields.values()))
+        return {name: values[f.quantity][data.rows[name], *f.entry] for name, f in fields.items()}
+
+    _check_start(predict(model, data.inputs), data)
+    result = fit(
+        model,
+        predict,
+        data.observed,
+        args=(data.inputs,),
+        free=free,
+        sigma=data.sigma or None,
+        priors=priors or None,
+        groups=data.groups or None,
+        correlation=arguments.correlation,
+        loss=arguments.loss,
+        starts=arguments.starts,
+        max_steps=arguments.max_steps,
+    )
+    _report(result)
+    fitted = FittedLaws(
+        result.model, {target.path for name in result.names for target in resolve(model, name)}
+    )
+    last = state(fitted.without_ranges(), data.inputs)
+    if arguments.output is not None:
+        T = data.inputs.get("T")
+        T = np.asarray(last.T) if T is None else T
+        ranged, notes = fitted.with_ranges(
+            lambda model: predict(model, data.inputs), {n: T[rows] for n, rows in data.rows.items()}
+        )
+        models.save(ranged, arguments)
+        print(f"\nSaved the fitted model as {arguments.output}.", flush=True)
+        for note in notes:
+            print(printable(note), flush=True)
+    tally = Tally()
+    tally.add(data.block, last.check())
+    tally.warn()
+    if arguments.plot:
+        files = {name: data.block.files[rows] for name, rows in data.rows.items()}
+        figures.draw_fit(result, abscissas, data.groups or files, arguments)
+    if not result.converged:
+        warn(f"The fit did not converge: {result.reason}.")
+    return 0 if result.converged else _NOT_CONVERGED
+
+
+def _check_destinations(arguments: argparse.Namespace) -> None:
+    if arguments.output == "-":
+        raise JaxmixError("The fitted model needs a file, as in -o fitted.yaml.")
+    if (arguments.template or arguments.range) and arguments.output is None:
+        raise JaxmixError("--template and --range write a deck. Say where, as in -o fitted.fds.")
+
+
+def _report(result: FitResult) -> None:
+    print(*map(printable, result.summary().splitlines()), sep="\n", flush=True)
+    if not sys.stdout.isatty():  # where the summary, and so its warnings, may go unread
+        for text in result.warnings:
+            warn(text)
+
+
+def _free(arguments: argparse.Namespace) -> dict[Any, Any]:
+    free: dict[Any, Any] = dict(_bounded(text, "--free") for text in arguments.free)
+    for group in arguments.tie:
+        paths, bounds = zip(*(_bounded(text, "--tie") for text in group), strict=True)
+        given = {own for own in (*bounds, *(free.pop(path, None) for path in paths)) if own}
+        if len(given) > 1:
+            raise JaxmixError(f"Tied parameters share their bounds. Give them once for {paths[0]}.")
+        free[paths] = next(iter(given), None)
+    if not free:
+        raise JaxmixError(
+            "Name the parameters to fit with --free PATH. They are listed by: "
+            f"jaxmix show {arguments.model}"
+        )
+    return free
+
+
+def _bounded(text: str, option: str) -> tuple[str, tuple[float | None, ...] | None]:
+    """PATH or PATH=LOW:HIGH, in which either bound may be left empty."""
+    path, equals, bounds = text.rpartition("=")
+    if not path or not equals:
+        return text, None
+    if bounds.count(":") != 1:
+        raise JaxmixError(
+            f"{option} takes PATH or PATH=LOW:HIGH, got {text!r}. Set a start with --replace."
+        )
+    return path, tuple(number(end, option) if end else None for end in bounds.split(":"))
+
+
+def _priors(arguments: argparse.Namespace) -> dict[str, tuple[float, float]]:
+    priors = {}
+    for text in arguments.prior:
+        path, value = pair(text, "--prior", "PATH=MEAN:SIGMA")
+        if value.count(":") != 1:
+            raise JaxmixError(f"--prior takes PATH=MEAN:SIGMA, got {text!r}.")
+        mean, sigma = value.split(":")
+        priors[path] = number(mean, "--prior"), number(sigma, "--prior", difference=True)
+    return priors
+
+
+def _check_start(predicted: dict[str, Any], data: Measurements) -> None:
+    """`fit` would name an index, where the user needs a row."""
+    for name, rows in data.rows.items():
+        for row in rows[~np.isfinite(predicted[name])][:1]:
+            raise JaxmixError(
+                f"The model's {name} is not finite in {data.block.place(row)}, before any "
+                "fitting. Check that row's state."
+            )
+
+
+def _abscissa(data: Measurements, name: str, against: str | None) -> Column:
+    """The input that varies. Where several do, no curve joins the points, so it is the row."""
+    rows = data.rows[name]
+    inputs = [
+        Column(data.vocabulary.name(f), "", data.inputs[f.quantity][rows, *f.entry])
+        for f in data.block.values
+    ]
+    if against is not None:
+        return figures.named(inputs, against)
+    varying = figures.varying(inputs)
+    is_binary = len(varying) == 2 and all("." in column.name for column in varying)
+    if len(varying) == 1 or is_binary:
+        return varying[0]
+    if len(set(data.block.files[rows])) > 1:
+        return Column("measurement", "", np.arange(len(rows)) + 1.0)
+    return Column("row", "", np.asarray(data.block.rows, float)[rows])
 
 
 class FittedLaws:
@@ -112,171 +255,3 @@ def _ranged(law: AbstractLaw, marks: Any, span: Range | None) -> AbstractLaw:
         object.__setattr__(copy, "valid_range", span)
         object.__setattr__(copy, "data_range", None)
     return copy
-
-
-def run(arguments: argparse.Namespace) -> int:
-    """Fit, print the summary, and save the model and any plot."""
-    _check_destinations(arguments)
-    figures.check_request(arguments)
-    free, priors = _free(arguments), _priors(arguments)
-    model = models.load(arguments)
-    _rehearse_saving(model, arguments)
-    at = models.state_maker(model, arguments.root)
-    data = measurements.read(model, arguments)
-    abscissas = {name: _abscissa(data, name, arguments.against) for name in data.fields}
-
-    def state(model: Any, inputs: dict[str, Any]) -> Any:
-        if data.is_filled.any():  # the density may be among what is fitted
-            xi = jnp.where(data.is_filled[:, None], filled(model, inputs["T"]), inputs["xi"])
-            inputs = inputs | {"xi": xi}
-        return at(model, **inputs)
-
-    def predict(model: Any, inputs: dict[str, Any]) -> dict[str, Any]:
-        fields = data.fields
-        values = state(model, inputs).get(*dict.fromkeys(f.quantity for f in fields.values()))
-        return {name: values[f.quantity][data.rows[name], *f.entry] for name, f in fields.items()}
-
-    _check_start(predict(model, data.inputs), data)
-    result = fit(
-        model,
-        predict,
-        data.observed,
-        args=(data.inputs,),
-        free=free,
-        sigma=data.sigma or None,
-        priors=priors or None,
-        groups=data.groups or None,
-        correlation=arguments.correlation,
-        loss=arguments.loss,
-        starts=arguments.starts,
-        max_steps=arguments.max_steps,
-    )
-    _report(result)
-    fitted = FittedLaws(
-        result.model, {target.path for name in result.names for target in resolve(model, name)}
-    )
-    last = state(fitted.without_ranges(), data.inputs)
-    if arguments.output is not None:
-        T = data.inputs.get("T")
-        T = np.asarray(last.T) if T is None else T
-        ranged, notes = fitted.with_ranges(
-            lambda model: predict(model, data.inputs), {n: T[rows] for n, rows in data.rows.items()}
-        )
-        _save(ranged, arguments.output, arguments)
-        print(f"\nSaved the fitted model as {arguments.output}.", flush=True)
-        for note in notes:
-            print(printable(note), flush=True)
-    tally = Tally()
-    tally.add(data.block, last.check())
-    tally.warn()
-    if arguments.plot:
-        files = {name: data.block.files[rows] for name, rows in data.rows.items()}
-        figures.draw_fit(result, abscissas, data.groups or files, arguments)
-    if not result.converged:
-        warn(f"The fit did not converge: {result.reason}.")
-    return 0 if result.converged else _NOT_CONVERGED
-
-
-def _check_destinations(arguments: argparse.Namespace) -> None:
-    if arguments.output == "-":
-        raise JaxmixError("The fitted model needs a file, as in -o fitted.yaml.")
-    if (arguments.template or arguments.range) and arguments.output is None:
-        raise JaxmixError("--template and --range write a deck. Say where, as in -o fitted.fds.")
-    for source in (*arguments.tables, arguments.template):
-        output.check_destinations(argparse.Namespace(**vars(arguments), table=source))
-    for path in filter(None, (arguments.output, arguments.plot)):
-        target = Path(os.path.realpath(os.path.expanduser(path)))
-        is_replaced = target.is_file() or not target.exists()  # a device is written directly
-        needed = [target] * target.is_file() + [target.parent] * is_replaced
-        if not all(os.access(place, os.W_OK) for place in needed):
-            raise JaxmixError(f"Cannot write {path}: it or its folder is read-only.")
-
-
-def _save(model: Any, path: str | Path, arguments: argparse.Namespace) -> None:
-    span = None if arguments.range is None else convert.temperature_range(arguments.range)
-    save(model, path, template=arguments.template, temperature_range=span)
-
-
-def _rehearse_saving(model: Any, arguments: argparse.Namespace) -> None:
-    """Find out now, and not after the fit, if the format or the template cannot hold the model."""
-    if arguments.output is not None:
-        with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-            trial = Path(folder, Path(arguments.output).name)
-            try:
-                _save(model, trial, arguments)
-            except JaxmixError as error:
-                raise JaxmixError(str(error).replace(str(trial), arguments.output)) from None
-
-
-def _report(result: FitResult) -> None:
-    print(*map(printable, result.summary().splitlines()), sep="\n", flush=True)
-    if not sys.stdout.isatty():  # where the summary, and so its warnings, may go unread
-        for text in result.warnings:
-            warn(text)
-
-
-def _free(arguments: argparse.Namespace) -> dict[Any, Any]:
-    free: dict[Any, Any] = dict(_bounded(text, "--free") for text in arguments.free)
-    for group in arguments.tie:
-        paths, bounds = zip(*(_bounded(text, "--tie") for text in group), strict=True)
-        given = {own for own in (*bounds, *(free.pop(path, None) for path in paths)) if own}
-        if len(given) > 1:
-            raise JaxmixError(f"Tied parameters share their bounds. Give them once for {paths[0]}.")
-        free[paths] = next(iter(given), None)
-    if not free:
-        raise JaxmixError(
-            "Name the parameters to fit with --free PATH. They are listed by: "
-            f"jaxmix show {arguments.model}"
-        )
-    return free
-
-
-def _bounded(text: str, option: str) -> tuple[str, tuple[float | None, ...] | None]:
-    """PATH or PATH=LOW:HIGH, in which either bound may be left empty."""
-    path, equals, bounds = text.rpartition("=")
-    if not path or not equals:
-        return text, None
-    if bounds.count(":") != 1:
-        raise JaxmixError(
-            f"{option} takes PATH or PATH=LOW:HIGH, got {text!r}. Set a start with --replace."
-        )
-    return path, tuple(number(end, option) if end else None for end in bounds.split(":"))
-
-
-def _priors(arguments: argparse.Namespace) -> dict[str, tuple[float, float]]:
-    priors = {}
-    for text in arguments.prior:
-        path, value = pair(text, "--prior", "PATH=MEAN:SIGMA")
-        if value.count(":") != 1:
-            raise JaxmixError(f"--prior takes PATH=MEAN:SIGMA, got {text!r}.")
-        mean, sigma = value.split(":")
-        priors[path] = number(mean, "--prior"), number(sigma, "--prior", difference=True)
-    return priors
-
-
-def _check_start(predicted: dict[str, Any], data: Measurements) -> None:
-    """`fit` would name an index, where the user needs a row."""
-    for name, rows in data.rows.items():
-        for row in rows[~np.isfinite(predicted[name])][:1]:
-            raise JaxmixError(
-                f"The model's {name} is not finite in {data.block.place(row)}, before any "
-                "fitting. Check that row's state."
-            )
-
-
-def _abscissa(data: Measurements, name: str, against: str | None) -> Column:
-    """The input that varies. Where several do, no curve joins the points, so it is the row."""
-    rows = data.rows[name]
-    inputs = [
-        Column(data.vocabulary.name(f), "", data.inputs[f.quantity][rows, *f.entry])
-        for f in data.block.values
-    ]
-    if against is not None:
-        return figures.named(inputs, against)
-    varying = figures.varying(inputs)
-    is_binary = len(varying) == 2 and all("." in column.name for column in varying)
-    if len(varying) == 1 or is_binary:
-        return varying[0]
-    if len(set(data.block.files[rows])) > 1:
-        return Column("measurement", "", np.arange(len(rows)) + 1.0)
-    return Column("row", "", np.asarray(data.block.rows, float)[rows])

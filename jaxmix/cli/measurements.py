@@ -84,8 +84,7 @@ def read_file(
             states = [(field, column) for field, column in columns if field.quantity in inputs]
             cells = Cells(model, arguments, vocabulary, states)
         except JaxmixError as error:
-            advice = str(error).replace(", or --temperatures START:STOP:STEP", "")
-            raise JaxmixError(f"{path}: {advice}") from None
+            raise JaxmixError(f"{path}: {error}") from None
         measured: dict[Field, Column] = {}
         for field, column in columns:
             if field.quantity not in inputs:

@@ -1,9 +1,10 @@
-"""The model that the arguments name, and what its states declare."""
+"""The model that the arguments name: loading it, saving it, and what its states declare."""
 
 import argparse
 import inspect
 import os
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from jaxmix._core.errors import JaxmixError, listing
@@ -13,13 +14,14 @@ from jaxmix._engine.family import FAMILIES, Family, family_of
 from jaxmix._engine.parameter_units import parameter_units
 from jaxmix._engine.state import AbstractState
 from jaxmix.cli.arguments import flag, rule_keywords, word_keywords
-from jaxmix.cli.values import number, pair
-from jaxmix.io.models import load_model
+from jaxmix.cli.values import number, pair, temperature_range
+from jaxmix.io import models
+from jaxmix.io.decks.recognition import SUFFIXES
 from jaxmix.rules.bound import Rule
 
 _AS_TYPED = (
     *("direction", "thermo", "transport", "phase", "species"),
-    *("extrapolation", "dense_transport", "surface", "materials"),
+    *("extrapolation", "dense_transport", "surface", "materials", "reactions"),
 )
 _WITH_UNITS = {"heat_flux": "W/m^2", "pore_diameter": "m"}
 
@@ -39,7 +41,7 @@ def load(arguments: argparse.Namespace) -> Any:
     if colon and family and not os.path.exists(arguments.model):
         model = _from_names(family, prefix, names, options)
     else:
-        model = load_model(arguments.model, **options)
+        model = models.load_model(arguments.model, **options)
     changes = [pair(text, "--replace", "PATH=VALUE") for text in arguments.replace]
     model = replace(model, {path: number(value, "--replace") for path, value in changes})
     if arguments.along is None:
@@ -47,6 +49,25 @@ def load(arguments: argparse.Namespace) -> Any:
     if not hasattr(model, "along"):
         raise JaxmixError(f"--along is for materials, and this is a {type(model).__name__}.")
     return model.along(arguments.along)
+
+
+def save(model: Any, arguments: argparse.Namespace) -> None:
+    """Write the model in the format that the output's name or the template gives."""
+    span = None if arguments.range is None else temperature_range(arguments.range)
+    models.save(model, arguments.output, template=arguments.template, temperature_range=span)
+
+
+def convert(arguments: argparse.Namespace) -> int:
+    """`jaxmix convert`: a model from any file that jaxmix reads, to YAML or to a deck."""
+    is_known = Path(arguments.output).suffix.lower() in (".yaml", ".yml", *SUFFIXES)
+    if arguments.output == "-" or not (arguments.template or is_known):
+        raise JaxmixError(
+            f"Cannot tell a format from the name {arguments.output!r}. End it in .yaml, in .fds "
+            "for FDS, or in .data for Gpyro."
+        )
+    save(load(arguments), arguments)
+    print(f"Saved {arguments.output}.")
+    return 0
 
 
 def inputs(model: Any) -> dict[str, Quantity]:

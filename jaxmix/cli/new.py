@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from jaxmix._core.errors import JaxmixError, check_choice
+from jaxmix.cli.arguments import flag
 from jaxmix.cli.output import printable, warn
 from jaxmix.cli.values import Temperatures, number, pair
 from jaxmix.io.atomic import replacing
@@ -55,7 +56,7 @@ class Term(NamedTuple):
 
 def terms(text: str, quantity: str, unit: str, typical: float) -> list[Term]:
     """The terms of a sum. Each starts near the `typical` value, unless it is given its own."""
-    option = f"--{quantity.replace('_', '-')}"
+    option = flag(quantity)
     found = []
     for part in re.split(r"(?<![\d.][eE])\+", text):
         name, *settings = (word.strip() for word in part.split(","))
@@ -104,10 +105,7 @@ def _term(name: str, given: dict[str, Any], typical: float) -> Term:
 
 
 def _knots(text: str, option: str) -> list[float]:
-    try:
-        grid = Temperatures.parse(text)
-    except JaxmixError as error:
-        raise JaxmixError(str(error).replace("--temperatures", f"T of {option}")) from None
+    grid = Temperatures.parse(text, f"T of {option}")
     if grid.size > _MOST_KNOTS:
         raise JaxmixError(f"T of {option} has {grid.size:,} points. Take at most {_MOST_KNOTS:,}.")
     return [round(grid.start + grid.step * index, 10) for index in range(grid.size)]

@@ -1,11 +1,9 @@
 """Where results and messages go: never onto an input, and to a file only once complete."""
 
-import argparse
 import contextlib
 import io
 import os
 import shutil
-import stat
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -13,8 +11,9 @@ from typing import TextIO
 
 from jaxmix._core import display
 from jaxmix._core.errors import JaxmixError
-from jaxmix.io.atomic import replacing
+from jaxmix.io.atomic import rehearsing, replacing
 from jaxmix.io.tables.writer import aligned_lines, csv_header, csv_rows
+from jaxmix.io.text import never_reading
 
 _DIGITS_ON_SCREEN = 6
 _EXACT_DIGITS = 17
@@ -35,41 +34,20 @@ def warn(message: str) -> None:
     say("warning", message)
 
 
-def table_path(arguments: argparse.Namespace) -> str | None:
-    """The file that the table is read from."""
-    return "/dev/stdin" if arguments.table == "-" else arguments.table
-
-
-def check_destinations(arguments: argparse.Namespace) -> None:
-    """Refuse, before any work, a file that is also an input or that has nowhere to go."""
-    read = [arguments.model, table_path(arguments), arguments.thermo, arguments.transport]
-    inputs = {_identity(path): path for path in read if path is not None}
-    inputs.pop(None, None)
-    outputs = [path for path in (arguments.output, arguments.plot) if path not in (None, "-")]
+@contextlib.contextmanager
+def guarding(output: str | None, plot: str | None) -> Iterator[None]:
+    """Refuse a file that cannot be written now, and one that is an input as soon as it is read."""
+    paths = [path for path in (output, plot) if path not in (None, "-")]
+    if len({os.path.realpath(os.path.expanduser(path)) for path in paths}) < len(paths):
+        raise JaxmixError(f"--output and --plot are both {output}. Give each its own file.")
+    for path in paths:
+        with rehearsing(), replacing(path):
+            pass
+    outputs: dict[str, str | int] = {f"Writing {path} would overwrite": path for path in paths}
     with contextlib.suppress(io.UnsupportedOperation):
-        if clash := inputs.get(_identity(sys.stdout.fileno())):
-            raise JaxmixError(f"Standard output goes to the input {clash}. Send it elsewhere.")
-    for path in outputs:
-        location = Path(os.path.expanduser(path))
-        if clash := inputs.get(_identity(path)):
-            raise JaxmixError(
-                f"Writing {path} would overwrite the input {clash}. Choose another name."
-            )
-        if location.is_dir():
-            raise JaxmixError(f"Cannot write {path!r}: it is a folder. Give the name of a file.")
-        if not location.parent.is_dir():
-            raise JaxmixError(f"Cannot write {path}: its folder does not exist. Create it.")
-    if len({os.path.realpath(path) for path in outputs}) < len(outputs):
-        raise JaxmixError(f"--output and --plot are both {outputs[0]}. Give each its own file.")
-
-
-def _identity(file: str | int) -> tuple[int, int] | None:
-    """What a regular file has in common with every link to it."""
-    try:
-        found = os.stat(file if isinstance(file, int) else os.path.expanduser(file))
-    except (OSError, ValueError):
-        return None
-    return (found.st_dev, found.st_ino) if stat.S_ISREG(found.st_mode) else None
+        outputs["Standard output goes to"] = sys.stdout.fileno()
+    with never_reading(outputs):
+        yield
 
 
 class Writer:

@@ -10,8 +10,8 @@ import numpy as np
 
 from jaxmix._core.errors import JaxmixError, listing, unknown_name
 from jaxmix._engine.cell import Quantity
-from jaxmix.cli.output import say, table_path
-from jaxmix.cli.table_options import LAYOUT_OPTIONS, table_keywords
+from jaxmix.cli.output import say
+from jaxmix.cli.values import LAYOUT_OPTIONS, table_keywords
 from jaxmix.io.tables.columns import ROW_LABELS, Column
 from jaxmix.io.tables.options import Options
 from jaxmix.io.tables.reader import open_table
@@ -102,7 +102,8 @@ class Vocabulary:
 @contextlib.contextmanager
 def opened(arguments: argparse.Namespace, vocabulary: Vocabulary) -> Iterator[TableStream | None]:
     """The table, if there is one, without the columns that are ignored."""
-    if (path := table_path(arguments)) is None:
+    path = "/dev/stdin" if arguments.table == "-" else arguments.table
+    if path is None:
         for option in ("keep", "ignore", "column", *LAYOUT_OPTIONS):
             if getattr(arguments, option):
                 raise JaxmixError(f"--{option} is about a table of cells, but none is given.")

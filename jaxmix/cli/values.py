@@ -1,14 +1,16 @@
-"""Numbers in arguments, which may have units: 1bar, 25°C, 300:1000:50."""
+"""The values of options: numbers with units (1bar, 300:1000:50), and a table's layout."""
 
+import argparse
 import math
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from jaxmix._core.errors import JaxmixError
 from jaxmix.io.tables.units import parse_unit, same_dimension
 
+LAYOUT_OPTIONS = ("sheet", "header", "names", "units", "rows", "encoding")
 _QUANTITY = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(?![\d.,])(.*)")
 _MOST_TEMPERATURES = 10**9
 
@@ -38,6 +40,14 @@ def number(text: str, option: str, unit: str | None = None, *, difference: bool 
     return float((own._replace(offset=0.0) if difference else own).to_si(np.array(float(found[1]))))
 
 
+def temperature_range(text: str) -> tuple[float, float]:
+    """The two ends of --range, in K."""
+    if text.count(":") != 1:
+        raise JaxmixError(f"--range takes LOW:HIGH, as 300:1000 or 20C:800C; got {text!r}.")
+    low, high = text.split(":")
+    return number(low, "--range", "K"), number(high, "--range", "K")
+
+
 class Temperatures(NamedTuple):
     """An even grid, which is never held in memory whole."""
 
@@ -46,9 +56,9 @@ class Temperatures(NamedTuple):
     size: int
 
     @classmethod
-    def parse(cls, text: str) -> "Temperatures":
+    def parse(cls, text: str, option: str = "--temperatures") -> "Temperatures":
         """From START:STOP:STEP. STOP is included if it falls on the grid."""
-        option, parts = "--temperatures", text.split(":")
+        parts = text.split(":")
         if len(parts) != 3:
             raise JaxmixError(f"{option} takes START:STOP:STEP, as in 300:1000:50; got {text!r}.")
         if len({bool((found := _QUANTITY.fullmatch(end)) and found[2]) for end in parts[:2]}) > 1:
@@ -65,3 +75,38 @@ class Temperatures(NamedTuple):
         """The temperatures at some places on the grid, rid of the rounding in 300 + 3 × 0.1."""
         values = self.start + self.step * indices
         return values.round(10) if 1e-6 < self.step < 1e5 and self.start < 1e5 else values
+
+
+def table_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The options about a table, as `read_table` takes them."""
+    keywords = {key: getattr(arguments, key) for key in ("missing", "decimal", *LAYOUT_OPTIONS)}
+    if arguments.header is not None:
+        rows = arguments.header.split(",")
+        if not all(map(_is_number, rows)):
+            raise JaxmixError(f"--header takes rows, as 3 or 3,4; got {arguments.header!r}.")
+        keywords["header"] = [int(row) for row in rows]
+    return keywords | {"names": _listed(arguments.names) or None, "units": _units(arguments.units)}
+
+
+def _is_number(word: str) -> bool:
+    return word.isascii() and word.strip().isdigit() and len(word) < 13
+
+
+def _listed(words: list[str]) -> list[str]:
+    """Words, or one word with commas in it."""
+    return words[0].split(",") if len(words) == 1 else words
+
+
+def _units(words: list[str]) -> dict[str, str] | list[str] | int | None:
+    if len(words) == 1 and _is_number(words[0]):
+        return int(words[0])
+    if not any("=" in word for word in words):
+        return _listed(words) or None
+    if all("=" in word for word in _listed(words)):
+        words = _listed(words)
+    pairs = [word.rpartition("=") for word in words]
+    if not all(name for name, _, _ in pairs):
+        raise JaxmixError(
+            f"--units takes NAME=UNIT throughout, or a unit for each column; got {' '.join(words)}."
+        )
+    return {name: unit for name, _, unit in pairs}

@@ -4,9 +4,11 @@ import codecs
 import io
 import os
 import shutil
+import stat
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO
 
@@ -24,6 +26,29 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_Identity = tuple[int, int]
+_outputs: ContextVar[Mapping[_Identity | None, str] | None] = ContextVar("outputs", default=None)
+
+
+class OutputIsInputError(Exception):
+    """A file was to be both read and written. No reader catches it, as one may a `JaxmixError`."""
+
+
+@contextmanager
+def never_reading(outputs: Mapping[str, FilePath | int]) -> Iterator[None]:
+    """A context in which opening any of these files, by any name, raises `OutputIsInputError`.
+
+    Every reader opens its files through `open_bytes`, so this holds for those that one file
+    brings in as well as for those that a user names.
+
+    Args:
+        outputs: Paths or file descriptors, each by the words that say how it is written.
+    """
+    token = _outputs.set({own: how for how, file in outputs.items() if (own := _identity(file))})
+    try:
+        yield
+    finally:
+        _outputs.reset(token)
 
 
 def read_text(path: FilePath) -> str:
@@ -74,6 +99,8 @@ def open_bytes(path: FilePath) -> BinaryIO:
     try:
         if location.is_dir():
             raise JaxmixError(f"{location} is a folder. Give the path of a file in it.")
+        if how := (_outputs.get() or {}).get(_identity(location)):
+            raise OutputIsInputError(f"{how} the input {path}. Send the output to another file.")
         file = location.open("rb")
         if file.seekable():
             return file
@@ -90,6 +117,15 @@ def open_bytes(path: FilePath) -> BinaryIO:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise JaxmixError(f"Cannot read {str(path)[:200]!r}: {reason}.") from None
+
+
+def _identity(file: FilePath | int) -> _Identity | None:
+    """What a regular file has in common with every link to it."""
+    try:
+        found = os.stat(file if isinstance(file, int) else os.path.expanduser(file))
+    except (OSError, ValueError):
+        return None
+    return (found.st_dev, found.st_ino) if stat.S_ISREG(found.st_mode) else None
 
 
 def _encoding(file: BinaryIO, path: object) -> str:

@@ -4,14 +4,14 @@ import collections
 import re
 from collections.abc import Sequence
 
-from jaxmix._core.errors import JaxmixError, warn
+from jaxmix._core.errors import JaxmixError, option, warn
 from jaxmix.io.tables.columns import Column
 from jaxmix.io.tables.dialects import APPENDIX, DECLARATION
 from jaxmix.io.tables.header import are_units
 from jaxmix.io.tables.headings import is_familiar
 from jaxmix.io.tables.names import is_label, likely_units
 from jaxmix.io.tables.numbers import is_value
-from jaxmix.io.tables.options import Options, option
+from jaxmix.io.tables.options import Options
 from jaxmix.io.tables.rows import (
     NUMBERED,
     Ledger,
@@ -193,7 +193,7 @@ class Body:
             self._warned = True
             warn(
                 f"Row {number} begins with {cells[0].strip()} and is taken for a comment. If that "
-                f"is a label, give text=[{first.name!r}] (--keep)."
+                f"is a label, give {option('text', repr([first.name]))}."
             )
         return "data commented out"
 

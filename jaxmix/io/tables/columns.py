@@ -5,14 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from jaxmix._core.errors import JaxmixError
+from jaxmix._core.errors import JaxmixError, option
 from jaxmix.io.tables.headings import (
     Heading,
     suffix_unit,
     unescaped,
 )
 from jaxmix.io.tables.numbers import CellError, Notation, looks_like_number
-from jaxmix.io.tables.options import option
 from jaxmix.io.tables.rows import NUMBERED
 from jaxmix.io.tables.symbols import is_gauge
 from jaxmix.io.tables.units import Unit, is_unit, parse_unit, same_dimension

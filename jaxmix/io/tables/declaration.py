@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
-from jaxmix._core.errors import JaxmixError, counted
+from jaxmix._core.errors import JaxmixError, counted, option
 from jaxmix.io.tables.columns import ROW_LABELS, Column
 from jaxmix.io.tables.header import Header, stacked
 from jaxmix.io.tables.headings import (
@@ -14,7 +14,7 @@ from jaxmix.io.tables.headings import (
 )
 from jaxmix.io.tables.names import is_difference, usual_unit
 from jaxmix.io.tables.numbers import Notation
-from jaxmix.io.tables.options import Options, option
+from jaxmix.io.tables.options import Options
 from jaxmix.io.tables.rows import filled, uncommented
 from jaxmix.io.tables.table import find_column, folded, matches
 from jaxmix.io.tables.units import is_unit, parse_unit

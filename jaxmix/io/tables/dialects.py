@@ -4,9 +4,8 @@ import csv
 import re
 from collections.abc import Sequence
 
-from jaxmix._core.errors import JaxmixError
+from jaxmix._core.errors import JaxmixError, option
 from jaxmix.io.tables.header import Header
-from jaxmix.io.tables.options import option
 
 Lines = Sequence[tuple[int, str]]
 

@@ -6,8 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
-from jaxmix._core.errors import JaxmixError
-from jaxmix.io.tables.options import option
+from jaxmix._core.errors import JaxmixError, option
 
 _NUMBER = re.compile(
     r"""(?P<sign>[+\-−–]?)
@@ -145,7 +144,7 @@ class Notation:
             raise JaxmixError(
                 f"is ambiguous: it could be {digits.replace(',', '.')} or "
                 f"{re.sub('[.,]', '', digits)}. Say which mark is the decimal one, with "
-                "decimal=',' or '.' (--decimal on the command line)."
+                f"{option('decimal', repr(','))} or {option('decimal', repr('.'))}."
             )
         return re.sub(rf"[^\d{decimal}]", "", digits).replace(",", ".")
 

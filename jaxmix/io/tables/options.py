@@ -12,11 +12,6 @@ from jaxmix._core.errors import JaxmixError, check_choice
 _SPAN = re.compile(r"\s*(\d{0,12})\s*[:-]\s*(\d{0,12})\s*|\s*(\d{1,12})\s*")
 
 
-def option(name: str) -> str:
-    """An option as a message names it, for callers of both kinds."""
-    return f"{name}= (--{name})"
-
-
 @dataclasses.dataclass(frozen=True)
 class Options:
     """The keywords of `read_table`, checked. Rows are the file's, counted from 1.

@@ -4,10 +4,10 @@ import contextlib
 import os
 from collections.abc import Iterator, Mapping, Sequence
 
-from jaxmix._core.errors import JaxmixError, suggests_keywords, warn
+from jaxmix._core.errors import JaxmixError, option, suggests_keywords, warn
 from jaxmix.io.tables.dialects import is_pyris
 from jaxmix.io.tables.lines import bounded_lines, checked_encoding, guessed_code_page
-from jaxmix.io.tables.options import Options, option, strings
+from jaxmix.io.tables.options import Options, strings
 from jaxmix.io.tables.source import SAMPLE_ROWS, text_source, workbook_source
 from jaxmix.io.tables.stream import TableStream, naming
 from jaxmix.io.tables.table import Table

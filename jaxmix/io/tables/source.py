@@ -9,12 +9,12 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any, BinaryIO
 
-from jaxmix._core.errors import JaxmixError, listing
+from jaxmix._core.errors import JaxmixError, listing, option
 from jaxmix.io.tables import dialects
 from jaxmix.io.tables.delimited import SEPARATORS, Splitter, over, spans_of
 from jaxmix.io.tables.header import Header
 from jaxmix.io.tables.layout import Layout, find_layout
-from jaxmix.io.tables.options import Options, option
+from jaxmix.io.tables.options import Options
 from jaxmix.io.tables.rows import Row, count_values, filled, filled_width, fits, is_comment
 from jaxmix.io.tables.workbook import sheets
 

@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from jaxmix._core.errors import JaxmixError
+from jaxmix._core.errors import JaxmixError, option
 from jaxmix.io.tables.body import Body
 from jaxmix.io.tables.columns import Column
 from jaxmix.io.tables.declaration import declared_columns
-from jaxmix.io.tables.options import Options, option
+from jaxmix.io.tables.options import Options
 from jaxmix.io.tables.plain import parse_plain
 from jaxmix.io.tables.rows import Ledger, Skipped, is_blank
 from jaxmix.io.tables.source import Source
