@@ -171,7 +171,7 @@ def test_with_no_file_it_is_printed(jaxmix):
         ("fit resin.yaml dsc.csv ./dsc.csv", "given twice"),
         ("fit resin.yaml k.csv dsc.csv --group specimen", "dsc.csv.*--group file"),
         ("fit resin.yaml k.csv dsc.csv --ignore specimen run", "--ignore run names a column"),
-        ("fit resin.yaml k.csv dsc.csv -o dsc.csv", "overwrite the input"),
+        ("fit resin.yaml k.csv dsc.csv --ignore-unknown -o dsc.csv", "overwrite the input"),
         ("fit resin.yaml table.csv --group lab", "row 3, the group is missing"),
         ("fit resin.yaml dsc.csv table.csv --ignore lab", "dsc.csv has no sigma of heat_capacity"),
         ("fit resin.yaml dsc.csv --template deck.fds", "Say where"),
