@@ -61,3 +61,13 @@ def as_fds_reads(path, name, keyword, T):
         return np.full(np.shape(T), matl[keyword])
     points = [p for p in groups(path, "RAMP") if p["id"] == matl[f"{keyword}_ramp"]]
     return np.interp(T, [p["t"] + 273.15 for p in points], [p["f"] for p in points])
+
+
+def tabulated_heat(path, ramp, intervals=None):
+    """The heat above 1 kJ/kg/K, as FDS resamples a ramp and looks it up at whole kelvins."""
+    points = [p for p in groups(path, "RAMP") if p["id"] == ramp]
+    stated = [p[key] for p in points if (key := "number_interpolation_points") in p]
+    T, F = np.array([(p["t"] + 273.15, 1e3 * p["f"]) for p in points]).T
+    samples = np.linspace(T[0], T[-1], (intervals or [5000, *stated][-1]) + 1)
+    nearest = np.round((np.arange(5001.0) - T[0]) / (samples[1] - samples[0])).astype(int)
+    return (np.interp(samples, T, F)[nearest.clip(0, len(samples) - 1)] - 1e3).sum()

@@ -5,6 +5,7 @@ import pytest
 import jaxmix as jm
 from jaxmix.io.decks import source
 from jaxmix.io.decks.fds import deck
+from jaxmix.io.decks.fds.read import read_layers
 from jaxmix.io.models import load_model, surfaces
 from tests.decks.support import MIX, WOOD, assert_same, numbers, put
 
@@ -78,7 +79,8 @@ def test_a_name_in_windows_1252(tmp_path):
 def test_a_ramp_wins_and_its_points_inherit(tmp_path):
     text = WOOD.replace(" /", ", CONDUCTIVITY_RAMP='k' /")
     text += "&RAMP ID='k', T=-373.15, F=1 /\n&RAMP T=-173.15, F=3 /\n&RAMP T=26.85 /\n"
-    law = jm.load_material(put(tmp_path, text)).components[0].conductivity
+    with pytest.warns(jm.JaxmixWarning, match="line 4: .*no F.*later FDS takes F=1"):
+        law = jm.load_material(put(tmp_path, text)).components[0].conductivity
     np.testing.assert_allclose([law.T, law.values], [[0, 100, 300], [2, 3, 3]])
 
 
@@ -104,6 +106,11 @@ def test_a_ramp_wins_and_its_points_inherit(tmp_path):
         (RAMPED + "&RAMP ID='k', T=0, F=1 /", "line 3: .*two or more points"),
         (RAMPED + "&RAMP ID='k', T=0, F=1 /\n" * 2, "line 4: T must increase"),
         ("&HEAD /", "has no &MATL"),
+        (WOOD.replace("&MATL ", "&MATL\xa0"), r"line 2: &MATL has a no-break space \(U\+00A0\)"),
+        (WOOD.replace(", C", ",\n\xa0C"), "line 3: &MATL has a no-break space"),
+        (WOOD.replace("=500.", "\u202f=500."), "line 2: &MATL has a narrow no-break space"),
+        (WOOD.replace("'wood'", "\u2018wood\u2019"), "left single quotation mark"),
+        ("\xa0" + WOOD, "line 2: FDS silently takes.*starts with a no-break space"),
     ],
 )
 def test_a_fault_is_given_its_line(tmp_path, text, words):
@@ -125,6 +132,12 @@ def test_a_group_that_fds_takes_for_a_comment(tmp_path, line):
         (WOOD.replace(" /", " EMISIVITY=1 /"), "line 1: .*'EMISIVITY'. Did you mean 'EMISSIVITY'"),
         (WOOD.replace("wood", "w" * 61), f"FDS cuts this ID to '{'w' * 60}'"),
         (WOOD.encode("utf-8-sig"), "byte-order mark"),
+        (WOOD.replace("1.5", "1300."), "SPECIFIC_HEAT of 'wood' is 1300, and its unit is kJ/kg/K"),
+        (
+            WOOD.replace("=1.5", "_RAMP='c'") + "&RAMP ID='c' T=0 F=900 /\n&RAMP T=9 F=990 /",
+            "is 900, and its unit is kJ/kg/K",
+        ),
+        (WOOD.replace(" /", " ALLOW_SHRINKING=.FALSE. /"), "ALLOW_SHRINKING is off.*absorption"),
     ],
 )
 def test_other_doubts(tmp_path, text, words):
@@ -210,7 +223,7 @@ def test_a_bad_surface_stops_only_those_who_ask_for_it(tmp_path, layers, words):
         ("MATL_ID='wood','char', THICKNESS=0.01", "is two layers"),
         ("MATL_ID='wood', MOISTURE_CONTNET=0.1", "Did you mean 'MOISTURE_CONTENT'"),
         ("MATL_ID=2*'wood', MOISTURE_CONTENT=0.1,0.2", "another moisture content in layer 2"),
-        ("MATL_ID='wood', MASS_PER_VOLUME=2", "bed of vegetation"),
+        ("MATL_ID='wood', MASS_PER_VOLUME=2", "bed of vegetation.*density.*conductivity"),
     ],
 )
 def test_doubts_about_a_surface(tmp_path, layers, words):
@@ -220,10 +233,10 @@ def test_doubts_about_a_surface(tmp_path, layers, words):
 
 def test_pasted_files(tmp_path):
     (tmp_path / "lib").mkdir()
-    put(tmp_path, RAMPED + "&CATF OTHER_FILES='k.txt' /", "lib/wood.txt")
+    put(tmp_path, RAMPED, "lib/wood.txt")
     put(tmp_path, "&RAMP ID='k', T=0, F=1 /\n&RAMP ID='k', T=9, F=2 /", "lib/k.txt")
     put(tmp_path, CHAR, "char.txt")
-    path = put(tmp_path, "&CATF OTHER_FILES='lib\\wood.txt','char.txt' /")
+    path = put(tmp_path, "&CATF OTHER_FILES='lib\\wood.txt','lib/k.txt','char.txt' /")
     loaded = numbers(jm.load_material(path))
     assert (loaded["wood.conductivity.values"], loaded["char.density.value"]) == ([1, 2], 100)
     put(tmp_path, "\n" + CHAR.replace("100.", "x"), "char.txt")
@@ -231,13 +244,45 @@ def test_pasted_files(tmp_path):
         jm.load_material(path)
 
 
+def test_a_pasted_file_and_its_deck_end_at_their_tails(tmp_path):
+    points = "&RAMP ID='k', T=20, F=0.1 /\n&RAMP ID='k', T=220, F=0.2 /\n"
+    put(tmp_path, RAMPED + points + "&TAIL /\n&RAMP ID='k', T=420, F=0.9 /", "lib.fds")
+    path = put(tmp_path, "&CATF OTHER_FILES='lib.fds' /\n&TAIL\n" + CHAR)
+    (wood,) = jm.load_material(path).components
+    assert wood.conductivity(693.15) == 0.2  # as a run of FDS gave
+
+
+def test_a_pasted_file_ends_at_its_own_catf(tmp_path):
+    put(tmp_path, CHAR, "leaf.fds")
+    put(tmp_path, "&CATF OTHER_FILES='leaf.fds' /\n" + CHAR.replace("char", "ash"), "mid.fds")
+    pasting, words = "&CATF OTHER_FILES='mid.fds' /\n", "mid.fds, line 1: FDS ends a pasted file"
+    with pytest.warns(jm.JaxmixWarning, match=words):
+        assert jm.load_material(put(tmp_path, pasting + WOOD)).names == ("wood",)
+    with pytest.raises(jm.JaxmixError, match=f"no &MATL.*{words}"):
+        jm.load_material(put(tmp_path, pasting))
+    with pytest.warns(jm.JaxmixWarning, match="or FDS pastes nothing"):
+        jm.load_material(put(tmp_path, " &CATF OTHER_FILES='leaf.fds' /"))
+
+
+def test_listing_surfaces_counts_each_line_once(tmp_path):
+    class Counted(str):
+        scanned = 0
+
+        def count(self, end, start, stop):
+            Counted.scanned += stop - start
+            return super().count(end, start, stop)
+
+    text = WOOD + "".join(f"&SURF ID='s{i}', MATL_ID='wood' /\r\n" for i in range(200))
+    listed = source.Source(Counted(text), "deck.fds")
+    assert len(read_layers(listed)) == 200
+    assert Counted.scanned < 10 * len(text)
+    assert [listed.line(text.index(name)) for name in ("s7'", "s150'", "wood")] == [9, 152, 1]
+
+
 def test_pasting_has_limits(tmp_path):
-    for depth in range(deck.MOST_DEPTH + 1):
-        put(tmp_path, f"&CATF OTHER_FILES='{depth + 1}.fds' /", f"{depth}.fds")
-    put(tmp_path, WOOD, f"{deck.MOST_DEPTH + 1}.fds")
-    assert jm.load_material(tmp_path / "1.fds").names == ("wood",)
-    with pytest.raises(jm.JaxmixError, match="depth of 8"):
-        jm.load_material(tmp_path / "0.fds")
+    put(tmp_path, "", "empty")
+    with pytest.raises(jm.JaxmixError, match="limit of 200 files"):
+        jm.load_material(put(tmp_path, "&CATF OTHER_FILES=101*'empty' /\n" * 2))
     for name, words in [("deck.fds", "into itself"), ("gone", "no file"), (".", "no file")]:
         with pytest.raises(jm.JaxmixError, match=f"line 1: .*{words}"):
             jm.load_material(put(tmp_path, f"&CATF OTHER_FILES='{name}' /"))

@@ -6,7 +6,7 @@ import pytest
 
 import jaxmix as jm
 from jaxmix import laws
-from tests.decks.support import WOOD, as_fds_reads, material, put, solid
+from tests.decks.support import WOOD, as_fds_reads, material, put, solid, tabulated_heat, unwarned
 
 DECK = (
     "&HEAD CHID='x' / at 20 \xb0C\r\n"
@@ -109,8 +109,9 @@ def test_a_ramp_stays_for_a_material_that_was_not_loaded_and_for_other_groups(tm
 
 def test_points_that_inherit_are_not_disturbed(tmp_path):
     text = DECK.replace("ID='c', T= 20, F=1.0", "ID='c', T= 20").replace("ID='k', T=120", "T=120")
-    rewritten(tmp_path, {"wood.conductivity.values": 0.7}, text)
-    wood, char = jm.load_material(tmp_path / "out.fds").components
+    with unwarned():
+        rewritten(tmp_path, {"wood.conductivity.values": 0.7}, text)
+        wood, char = jm.load_material(tmp_path / "out.fds").components
     assert wood.conductivity.values.tolist() == [0.7] * 3
     assert char.heat_capacity.values.tolist() == [300, 2000]
 
@@ -146,6 +147,16 @@ def test_a_fitted_law_goes_in_as_a_ramp(tmp_path):
     T = np.linspace(250, 1800, 999)
     got = as_fds_reads(tmp_path / "out.fds", "wood", "conductivity", T)
     np.testing.assert_allclose(got, 0.1 * (T / 300) ** 1.5, rtol=2e-3)
+
+
+@pytest.mark.parametrize("own", ["", ", NUMBER_INTERPOLATION_POINTS=777"])
+@pytest.mark.parametrize("shared", [True, False])
+def test_a_peak_keeps_its_heat_in_a_template(tmp_path, own, shared):
+    text = DECK.replace("F=2.0", "F=2.0" + own)
+    text = text if shared else text.replace("_RAMP='c' / burnt", "=1 /")
+    rewritten(tmp_path, {"wood.heat_capacity": 1e3 + laws.Peak(1e5, 330.0, 1.0)}, text, "utf-8")
+    heat = tabulated_heat(tmp_path / "out.fds", "wood_c" if shared else "c")
+    assert heat == pytest.approx(1e5, rel=2e-3)
 
 
 def test_refusals(tmp_path):

@@ -9,7 +9,16 @@ import pytest
 
 import jaxmix as jm
 from jaxmix import laws
-from tests.decks.support import MIX, as_fds_reads, assert_same, groups, material, solid, unwarned
+from tests.decks.support import (
+    MIX,
+    as_fds_reads,
+    assert_same,
+    groups,
+    material,
+    solid,
+    tabulated_heat,
+    unwarned,
+)
 
 T = np.linspace(250.0, 1800.0, 31_001) + 1e-2
 WHOLE = np.arange(250.0, 1801.0)
@@ -102,6 +111,22 @@ def test_a_peak_that_whole_kelvins_would_miss_is_spread(out, law):
     with pytest.warns(jm.JaxmixWarning, match=r"a\.heat_capacity has a peak at 430.*too narrow"):
         ramp = written(out, law())
     np.testing.assert_allclose(latent_heats(*ramp), 1e5, rtol=2e-3)
+
+
+@pytest.mark.parametrize(("width", "by_default"), [(0.05, 1.115), (0.7, 1.062), (1.0, 1.030)])
+def test_a_peak_survives_fdss_resampling(out, width, by_default):
+    """`by_default` is what runs of FDS gave with its own number of intervals."""
+    for span in [(293.15, 873.15), (300.123, 340.777), None]:
+        with unwarned():
+            written(out, 1e3 + laws.Peak(1e5, 330.0, width), temperature_range=span)
+        assert tabulated_heat(out, "a_c") == pytest.approx(1e5, rel=2e-3)
+    assert tabulated_heat(out, "a_c", 5000) == pytest.approx(1e5 * by_default, rel=2e-3)
+
+
+def test_the_points_of_a_jump_are_further_apart_than_fdss_samples(out):
+    knots, _ = written(out, laws.Piecewise([395.0], [900.0, 2e3]))
+    intervals = groups(out, "RAMP")[0]["number_interpolation_points"]
+    assert np.diff(knots).min() > np.ptp(knots) / intervals
 
 
 def test_a_narrow_peak_in_a_table_is_kept_and_reported(out):

@@ -6,13 +6,13 @@ import pytest
 
 import jaxmix as jm
 from jaxmix import laws
-from tests.decks.support import assert_same, material, put, solid
+from tests.decks.support import assert_same, material, put, solid, unwarned
 
 DECK = """\
 ! &GPYRO_SPROPS NSSPEC=9 /
 &GPYRO_GENERAL TREF = 400 /
  &gpyro_sprops NSSPEC = 2,
- NAME = 'wax', 'char', R0 = 900, 100, RS0(2) = 1000,
+ NAME = 'wax', 'char', R0 = 900, 100, RS0(1) = 1010, RS0(2) = 1000,
  C0 = 2*1500, NC(1) = 0.5, TMELT(1) = 410, DHMELT(1) = 2D5, SIGMA2MELT(1) = 25,
  K0Z(1) = 0.3, NKZ(1) = -1, K0Z(2) = 0.1, K0X(2) = 0.4, GAMMA(2) = 0.002, ! radiative
  KAPPA(1) = 1800, PERMX(2) = 1D-9,
@@ -75,6 +75,50 @@ def test_kozeny_carman(tmp_path):
 def test_faults(tmp_path, old, new, words):
     with pytest.raises(jm.JaxmixError, match=words):
         load(tmp_path, DECK.replace(old, new))
+
+
+def wood(keywords):
+    return f"&GPYRO_SPROPS NAME(1)='wood', R0(1)=400., {keywords} /\n"
+
+
+def porosity(model):
+    return model.at(T=300.0, xi={"wood": 400.0}).porosity
+
+
+def test_an_omitted_or_negative_rs0_is_r0(tmp_path):
+    assert porosity(load(tmp_path, wood("RS0(1)=-1."))) == 0
+    with pytest.warns(jm.JaxmixWarning, match="no pores, as in Gpyro V2.*Earlier Gpyro takes 1010"):
+        assert porosity(load(tmp_path, wood(""))) == 0
+
+
+def test_an_omitted_ncellx_is_1(tmp_path):
+    text = wood("RS0(1)=400., K0Z(1)=0.1, K0X(1)=0.3") + "&GPYRO_GEOM NCELLZ(1)=50 /"
+    assert load(tmp_path, text).components[0].conductivity.value == 0.1
+
+
+@pytest.mark.parametrize(
+    ("given", "changes", "expected"),
+    [
+        ("", {"density": 500.0}, None),
+        ("RS0(1)=-1.", {"density": 500.0}, -1),
+        ("RS0(1)=400.", {"density": 500.0}, 500),
+        ("RS0(1)=400.", {"density": 300.0}, 300),
+        ("RS0(1)=450.", {"density": 300.0}, 450),
+        ("RS0(1)=450.", {"density": 500.0}, 500),
+        ("", {"density": 300.0, "intrinsic_density": 400.0}, 400),
+    ],
+)
+def test_rs0_follows_a_new_density(tmp_path, given, changes, expected):
+    out = tmp_path / "out.data"
+    with unwarned():
+        jm.save(material(solid("wood", **changes)), out, template=put(tmp_path, wood(given), "t"))
+    assert f90nml.read(out)["gpyro_sprops"].get("rs0", [None]) == [expected]
+
+
+def test_a_density_above_the_skeletons_is_refused(tmp_path):
+    with pytest.raises(jm.JaxmixError, match="intrinsic_density"):
+        model = jm.replace(load(tmp_path), {"char.density.value": 1200.0})
+        jm.save(model, tmp_path / "out.data")
 
 
 def test_doubts(tmp_path):

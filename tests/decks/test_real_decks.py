@@ -86,7 +86,8 @@ def test_gpyro_decks_load_as_f90nml_reads_them_and_come_back(data, tmp_path):
     out, paths = tmp_path / "out.data", sorted(data.glob("gpyro/*.data"))
     assert len(paths) >= 4
     for path in paths:
-        loaded, (given,) = jm.load_material(path), groups(path, "GPYRO_SPROPS")
+        with unwarned():  # one has no RS0
+            loaded, (given,) = jm.load_material(path), groups(path, "GPYRO_SPROPS")
         assert list(loaded.names) == given["name"]
         for index, part in enumerate(loaded.components):
             k0, n, gamma = (

@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from jaxmix._core.errors import JaxmixError, unknown_name
-from jaxmix.io.decks.source import Edit, Source, readable
+from jaxmix.io.decks.source import Edit, Source, foreign_character, readable
 
 MOST_VALUES = 100_000  # in one group
 NAME_BYTES = 60  # both programs cut a longer name
@@ -236,9 +236,17 @@ class Group:
     def _add(self, start: int, end: int, repeat: int) -> None:
         if _NEXT_GROUP.search(self.source.text, start, end):
             raise self._broken(start)
+        word = self.source.text[start:end]
+        if not word.isascii() and word[0] not in "'\"":
+            raise self.source.error(
+                start,
+                f"&{self.name} has a {foreign_character(word)} at {readable(word)[:40]!r}, which "
+                "Fortran cannot read. Type a plain space, quote or sign in its place.",
+            )
         if not self.assignments or not repeat:
-            word = self.source.text[start:end][:40]
-            raise self.source.error(start, f"Expected KEYWORD=value in &{self.name}, got {word}.")
+            raise self.source.error(
+                start, f"Expected KEYWORD=value in &{self.name}, got {word:.40}."
+            )
         last = self.assignments[-1]
         self.size += 1
         last.values.append(Value(self.source, last.key, start, end, repeat))

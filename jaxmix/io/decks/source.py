@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -32,6 +33,7 @@ class Source:
         self.text, self.path, self.encoding = text, path, encoding
         first = _LINE_END.search(text)
         self.newline = first[0] if first else "\n"
+        self._counted = (0, 1)  # the last position whose line was asked for, and that line
 
     @classmethod
     def read(cls, path: FilePath) -> "Source":
@@ -50,8 +52,13 @@ class Source:
 
     def line(self, position: int) -> int:
         """The number of the line that holds a character."""
-        feeds, returns, both = (self.text.count(end, 0, position) for end in ("\n", "\r", "\r\n"))
-        return 1 + feeds + returns - both
+        # Counting on from the last one keeps a walk through the deck linear in its length.
+        last, line = self._counted
+        between = sorted((last, position))
+        feeds, returns, both = (self.text.count(end, *between) for end in ("\n", "\r", "\r\n"))
+        line += (feeds + returns - both) * (1 if position > last else -1)
+        self._counted = position, line
+        return line
 
     def place(self, position: int) -> str:
         """The file and the line, for a message."""
@@ -101,6 +108,14 @@ def readable(text: str) -> str:
         lambda found: bytes([ord(found[0]) & 0xFF]).decode("cp1252", "replace"),
         text,
     )
+
+
+def foreign_character(text: str) -> str | None:
+    """The name of the first character beyond ASCII, such as a word processor leaves."""
+    for character in readable(text):
+        if not character.isascii():
+            return f"{unicodedata.name(character, 'character').lower()} (U+{ord(character):04X})"
+    return None
 
 
 def _errors(encoding: str) -> str:

@@ -13,9 +13,8 @@ from jaxmix._core.errors import JaxmixError, unknown_name
 from jaxmix.io.decks.fds.ramps import Ramp
 from jaxmix.io.decks.losses import OPAQUE
 from jaxmix.io.decks.namelist import NAME_BYTES, Group, Value
-from jaxmix.io.decks.source import MARK, Source, check_size
+from jaxmix.io.decks.source import MARK, Source, check_size, foreign_character
 
-MOST_DEPTH = 8
 MOST_FILES = 200
 MOST_VALUES = 1_000_000  # with their keywords, in the groups that are read
 
@@ -40,9 +39,12 @@ _MATL_KEYS = """
 """.split()  # noqa: SIM905
 _RAMP_KEYS = ("ID", "T", "F", "FYI", "NUMBER_INTERPOLATION_POINTS")
 _OPENING = re.compile(r"&[ \t]*+(MATL|RAMP|SURF|CATF)\b", re.IGNORECASE)
+# FDS joins files by the first six characters of each line.
+_JOINT = re.compile(r"(?<![^\r\n])&(TAIL|CATF)(?![^ \r\n])")
 _FIRST_KEY = re.compile(r"[\s,]++\w++\s*+[(=]")
 _COMMENTED = re.compile(r"\s*+(?:[#%*;]|//|--)|.*!")
 _MOST_NOTED = 5
+_MOST_SPECIFIC_HEAT = 10.0  # kJ/kg/K. Above it, FDS too asks whether the unit was mistaken.
 
 
 class Matl(NamedTuple):
@@ -77,7 +79,7 @@ class Deck:
         self._met = {"MATL": set(_MATL_KEYS), "RAMP": set(_RAMP_KEYS)}
         self._size = 0
         self.material = cache(self._material)
-        self._scan(source, ())
+        self._scan_deck()
 
     @cached_property
     def materials(self) -> dict[str, Group]:
@@ -132,7 +134,33 @@ class Deck:
         if given["density"] is None:
             raise group.error(f"The material {name!r} has no DENSITY. Give it one.")
         given |= {key: self._varying(group, name, *RAMPED[key]) for key in RAMPED}
-        return Matl(name, **{key: value for key, value in given.items() if value is not None})
+        matl = Matl(name, **{key: value for key, value in given.items() if value is not None})
+        self._note_doubts(group, matl)
+        return matl
+
+    def note(self, group: Group, message: str) -> None:
+        """Keep a doubt about a group, unless there are very many."""
+        if len(self.notes) < 10 * _MOST_NOTED:
+            self.notes.append(f"{group.source.place(group.start)}: {message}")
+
+    def _note_doubts(self, group: Group, matl: Matl) -> None:
+        heat = matl.heat_capacity
+        first = (heat.values[0] if isinstance(heat, Ramp) else heat) / 1e3
+        if first > _MOST_SPECIFIC_HEAT:
+            self.note(
+                group,
+                f"The SPECIFIC_HEAT of {matl.name!r} is {first:g}, and its unit is kJ/kg/K. If "
+                "that is in J/kg/K, divide it by 1000.",
+            )
+        for keyword in ("ALLOW_SHRINKING", "ALLOW_SWELLING"):
+            if (value := group.scalar(keyword)) and not value.logical():
+                self.note(
+                    group,
+                    f"{keyword} is off for {matl.name!r}, so FDS keeps a cell's size as it reacts. "
+                    "FDS's absorption is then jaxmix's divided by the sum of ξ/ρ, and "
+                    "thermal_analysis, whose sample changes size, differs at an order other than "
+                    "1. Allow for that in cells that are not exactly full.",
+                )
 
     def _note_unknown(self, group: Group) -> None:
         """Each keyword is reported once."""
@@ -171,6 +199,12 @@ class Deck:
                 raise own.error(
                     f"T must increase along the ramp {name!r}. Write a jump as two close points."
                 )
+            if not group.given("F"):
+                self.note(
+                    group,
+                    f"This point of the ramp {name!r} has no F. It was given the one before, as in "
+                    "FDS 6.2, but later FDS takes F=1. Write its F.",
+                )
             if value.number() < 0:
                 raise value.mismatch(f"0 or more, as it is the {reference.key}")
             T.append(own.number() + ZERO_CELSIUS)
@@ -181,25 +215,55 @@ class Deck:
             raise self.ramps[name][0].group.error(f"The ramp {name!r} needs two or more points.")
         return Ramp(np.array(T), np.array(F))
 
-    def _scan(self, source: Source, chain: tuple[str, ...]) -> None:
-        for name, start in self._openings(source):
-            group = Group(source, start, name)
-            self._size += 1 + group.size
-            if self._size > MOST_VALUES:
-                raise group.error(
-                    f"The deck is over the limit of {MOST_VALUES:,} values in &MATL, &RAMP and "
-                    "&SURF. Copy the materials to a file of their own."
-                )
+    def _scan_deck(self) -> None:
+        """Groups after &TAIL count, unless the deck pastes files in: then only a &CATF does."""
+        openings = list(self._openings(self.source, len(self.source.text)))
+        joints = {found.start(): found[1] for found in _JOINT.finditer(self.source.text)}
+        if any(name == "CATF" for name, _ in openings):
+            openings += [(name, start) for start, name in joints.items() if name == "TAIL"]
+        has_ended = False
+        for name, start in sorted(openings, key=lambda opening: opening[1]):
             if name == "CATF":
-                for value in group.array("OTHER_FILES", MOST_FILES).values():
-                    self._paste(value, (*chain, os.path.realpath(source.path)))
-            else:
-                self.groups[name].append(group)
+                if start not in joints:
+                    fix = "Start the line with &CATF and a space, or FDS pastes nothing"
+                    self._note_ignored(self.source, start, name, fix)
+                files = self._group(self.source, start, name).array("OTHER_FILES", MOST_FILES)
+                for value in files.values():
+                    self._paste(value)
+            if name in ("CATF", "TAIL"):
+                has_ended = name == "TAIL"
+            elif not has_ended:
+                self.groups[name].append(self._group(self.source, start, name))
 
-    def _openings(self, source: Source) -> Iterator[tuple[str, int]]:
+    def _scan_pasted(self, source: Source) -> None:
+        """A pasted file ends at its own &TAIL or &CATF, and pastes nothing itself."""
+        joint = _JOINT.search(source.text)
+        for name, start in self._openings(source, joint.start() if joint else len(source.text)):
+            if name == "CATF":
+                self._note_ignored(source, start, name, "Name its files in the main deck")
+            else:
+                self.groups[name].append(self._group(source, start, name))
+        if joint and joint[1] == "CATF":
+            self.ignored.append(
+                f"{source.place(joint.start())}: FDS ends a pasted file at its own &CATF, so the "
+                "files named there and all that follows were skipped. Move that line to the main "
+                "deck."
+            )
+
+    def _group(self, source: Source, start: int, name: str) -> Group:
+        group = Group(source, start, name)
+        self._size += 1 + group.size
+        if self._size > MOST_VALUES:
+            raise group.error(
+                f"The deck is over the limit of {MOST_VALUES:,} values in &MATL, &RAMP and "
+                "&SURF. Copy the materials to a file of their own."
+            )
+        return group
+
+    def _openings(self, source: Source, end: int) -> Iterator[tuple[str, int]]:
         """A group counts if its name is in upper case, and only spaces come before it."""
         text = source.text
-        for found in _OPENING.finditer(text):
+        for found in _OPENING.finditer(text, 0, end):
             start, name = found.start(), found[1].upper()
             before = re.split(r"[\r\n]", text[max(start - 1000, 0) : start])[-1]
             if found[0] == f"&{name}" and not before.removeprefix(MARK).strip(" "):
@@ -208,6 +272,8 @@ class Deck:
                 yield name, start
             elif _FIRST_KEY.match(text, found.end()) and not _is_meant_as_text(before):
                 fix = f"It was skipped. To use it, start a line with &{name}, after spaces at most"
+                if character := foreign_character(before.strip(" ")[:1]):
+                    fix += f": this one starts with a {character}"
                 self._note_ignored(source, start, name, fix)
 
     def _note_ignored(self, source: Source, start: int, name: str, fix: str) -> None:
@@ -217,27 +283,23 @@ class Deck:
                 + " Look for more like it." * (len(self.ignored) == _MOST_NOTED - 1)
             )
 
-    def _paste(self, value: Value, chain: tuple[str, ...]) -> None:
+    def _paste(self, value: Value) -> None:
         """FDS looks in the folder where it runs, which is that of the deck."""
-        name = value.text()
-        folders = [Path(source.path).expanduser().parent for source in (self.source, value.source)]
-        tried = [folder / own for folder in folders for own in (name, name.replace("\\", "/"))]
+        name, deck = value.text(), Path(self.source.path).expanduser()
+        tried = [deck.parent / own for own in (name, name.replace("\\", "/"))]
         path = next(filter(os.path.isfile, tried), None)
         if path is None:
             raise value.error(f"&CATF names {name!r}, but there is no file {str(tried[0])!r}.")
-        if os.path.realpath(path) in chain:
+        if os.path.realpath(path) == os.path.realpath(deck):
             raise value.error(f"&CATF pastes {name!r} into itself. Remove the loop.")
-        if len(chain) > MOST_DEPTH or len(self.sources) > MOST_FILES:
-            raise value.error(
-                f"&CATF is over the limit of {MOST_FILES} files, nested to a depth of "
-                f"{MOST_DEPTH}. Join some of them."
-            )
+        if len(self.sources) > MOST_FILES:
+            raise value.error(f"&CATF is over the limit of {MOST_FILES} files. Join some of them.")
         try:
             self.sources.append(Source.read(path))
         except JaxmixError as error:
             raise value.error(str(error)) from None
         check_size(sum(len(source.text) for source in self.sources), self.source.path)
-        self._scan(self.sources[-1], chain)
+        self._scan_pasted(self.sources[-1])
 
 
 def ramp_reference(group: Group, keyword: str) -> Value | None:

@@ -1,5 +1,6 @@
 """Any law as the points of a ramp."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,10 @@ MOST_POINTS = 2000
 
 _CHORD = 1.5e-3  # leaves room for the samples' own error, and for rounding
 _LONGEST_TABLE = 100
-_PER_KELVIN = 1000  # a jump takes one such step, which float32 still tells apart
+_PER_KELVIN = 100  # a jump takes one such step
+_USUAL_INTERVALS = 5000  # FDS's NUMBER_INTERPOLATION_POINTS
+_FINER = (10, 20, 100, 200)  # intervals in a kelvin
+_NEGLIGIBLE_WARMING = 0.02  # K
 
 
 class Ramp(NamedTuple):
@@ -56,6 +60,28 @@ def as_ramp(
     if stores_heat:
         _check_tabulation(ramp, path, notes)
     return ramp
+
+
+def intervals(ramp: Ramp, *, stores_heat: bool) -> int | None:
+    """The NUMBER_INTERPOLATION_POINTS that a ramp needs, if FDS's default will not do.
+
+    FDS resamples a ramp at that many even steps, and gives each whole kelvin the nearest sample.
+    A peak keeps its heat if the kelvins are among the samples. FDS also warns of points that are
+    closer than a step.
+    """
+    span, closest = ramp.T[-1] - ramp.T[0], np.diff(ramp.T).min() if ramp.approximate else np.inf
+    step = span / _USUAL_INTERVALS
+    peaks = (np.abs(np.diff(ramp.values)).sum() - abs(ramp.values[-1] - ramp.values[0])) / 2
+    loses_heat = stores_heat and step * peaks > _NEGLIGIBLE_WARMING * ramp.values.min()
+    if span > sampling.HOTTEST or not (loses_heat or closest < 1.01 * step):
+        return None
+    for per_kelvin in _FINER:
+        ends = ramp.T[[0, -1]] * per_kelvin
+        if closest * per_kelvin > 1.01 and np.allclose(ends, ends.round(), rtol=0, atol=1e-3):
+            break
+    count = max(round(span * per_kelvin), 1)
+    # The number also holds for the ramps below it in the deck, which must not get a lower one.
+    return count * math.ceil(_USUAL_INTERVALS / count)
 
 
 def _positive_part(
@@ -130,7 +156,10 @@ def _widen_narrow_peaks(
 def _check_tabulation(ramp: Ramp, path: str, notes: list[str]) -> None:
     whole = np.arange(np.floor(ramp.T[0]), min(np.ceil(ramp.T[-1]), sampling.HOTTEST) + 1)
     every = np.union1d(whole, ramp.T[ramp.T < sampling.HOTTEST])
-    true, seen = (_area(T, np.interp(T, ramp.T, ramp.values)) for T in (every, whole))
+    step = (ramp.T[-1] - ramp.T[0]) / (intervals(ramp, stores_heat=True) or _USUAL_INTERVALS)
+    nearest = ramp.T[0] + step * np.round((whole - ramp.T[0]) / step)
+    true = _area(every, np.interp(every, ramp.T, ramp.values))
+    seen = _area(whole, np.interp(nearest, ramp.T, ramp.values))
     # A plain jump moves by up to half a kelvin, which is no loss.
     if abs(seen - true) > max(TOLERANCE * true, ramp.values[[0, -1]].max()):
         notes.append(

@@ -2,6 +2,7 @@
 
 import difflib
 from collections import defaultdict
+from functools import lru_cache
 from typing import NamedTuple
 
 from jaxmix.io.decks.fds.deck import MOISTURE, Deck, Matl
@@ -72,8 +73,10 @@ def read_surface(deck: Deck, groups: list[Group]) -> Surface:
         layers.append(xi)
     if packed:
         notes.append(
-            f"{place}: MASS_PER_VOLUME makes this a bed of vegetation, whose emissivity and "
-            "absorption FDS does not take from its materials. Do not use those of this material."
+            f"{place}: MASS_PER_VOLUME makes this a bed of vegetation, but the components are "
+            "those of its solid. FDS gives the bed a density of MASS_PER_VOLUME, and an emissivity "
+            "and absorption of its own; later FDS also scales conductivity by the packing ratio. "
+            "Take the bed's ξ from `jaxmix show`, and do not use the other three for it."
         )
     water.pop(MOISTURE.name, None)
     names = _with_residues(deck, [name for xi in layers for name in xi])
@@ -138,6 +141,10 @@ def _with_residues(deck: Deck, first: list[str]) -> tuple[str, ...]:
 
 def _misspelt(group: Group) -> list[str]:
     """&SURF has hundreds of keywords, so only one that is nearly among those read is reported."""
-    keys = {one.key for one in group.assignments}
-    fine = {key for key in keys if not difflib.get_close_matches(key, _READ, cutoff=0.86)}
+    fine = {one.key for one in group.assignments if not _is_nearly_read(one.key)}
     return group.unknown([*_READ, *fine])
+
+
+@lru_cache(maxsize=1024)
+def _is_nearly_read(key: str) -> bool:
+    return bool(difflib.get_close_matches(key, _READ, cutoff=0.86))

@@ -67,10 +67,7 @@ def edited_deck(material: Material, deck: Deck, span: Range | None, notes: list[
         if changed:
             group = _editable(deck, name)
             changes += [_Change(group, name, key, value) for key, value in changed.items()]
-        hiding = [
-            key for key, s in surfaces.items() if s.emissivity is not None and name in s.names
-        ]
-        if "emissivity" in changed and hiding:
+        if "emissivity" in changed and (hiding := _with_own_emissivity(surfaces, name)):
             notes.append(
                 f"The new emissivity of {name!r} has no effect on {listing(map(repr, hiding))}, "
                 "whose &SURF has an EMISSIVITY of its own. Change or remove that."
@@ -120,6 +117,10 @@ def _surfaces(deck: Deck) -> dict[str, Surface]:
             with contextlib.suppress(JaxmixError):
                 found[name] = read_surface(deck, groups)
     return found
+
+
+def _with_own_emissivity(surfaces: dict[str, Surface], material: str) -> list[str]:
+    return [key for key, s in surfaces.items() if s.emissivity is not None and material in s.names]
 
 
 def _view(
@@ -227,7 +228,8 @@ class _Editor:
         for change in sharing:
             keyword = RAMPED[change.key][0]
             self._assign(change.group, f"{keyword}_RAMP", quoted(new), keyword)
-        lines = write.ramp_lines(new, write.point_values(ramp, key, self.precision))
+        written = write.point_values(ramp, key, self.precision)
+        lines = write.ramp_lines(new, written, write.intervals_for(ramp, key))
         last = [g for g in self.deck.groups["RAMP"] if self.inherits and g.source is self.source]
         self._edits.append(self.source.lines_after((last or [group])[-1].close, lines))
 
@@ -241,6 +243,10 @@ class _Editor:
                 self._edits.append(T.replaced(texts[0]))
             if not self.precision.same(F_new, F.number() * RAMPED[key][1]):
                 self._edits.append(F.replaced(texts[1]))
+        if count := write.intervals_for(ramp, key):
+            kept = [point.group for point in points[: len(written)]]
+            for group in [group for group in kept if group.given(write.INTERVALS)] or kept[:1]:
+                self._assign(group, write.INTERVALS, str(count), "")
         for group, _ in points[len(written) :]:
             end, following = self.source.line_end(group.close)
             if self.source.text[group.end : end].strip():

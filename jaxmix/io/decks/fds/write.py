@@ -9,13 +9,15 @@ import numpy as np
 from jaxmix._core.errors import JaxmixError
 from jaxmix.io.decks import losses, sampling
 from jaxmix.io.decks.fds.deck import CONSTANTS, RAMPED, ZERO_CELSIUS, Matl
-from jaxmix.io.decks.fds.ramps import TOLERANCE, Ramp, as_ramp
+from jaxmix.io.decks.fds.ramps import TOLERANCE, Ramp, as_ramp, intervals
 from jaxmix.io.decks.literals import Precision, quoted
 from jaxmix.io.decks.namelist import NAME_BYTES
 from jaxmix.laws import AbstractLaw
 from jaxmix.laws.base import Range, known_range
 from jaxmix.laws.orthotropic import along, is_directional
 from jaxmix.solid import Component, Material
+
+INTERVALS = "NUMBER_INTERPOLATION_POINTS"
 
 _UNWRITTEN = ("gas_transfer", "permeability", "intrinsic_density", "porosity")
 _SUFFIXES = {"conductivity": "_k", "heat_capacity": "_c"}
@@ -91,9 +93,17 @@ def point_values(ramp: Ramp, key: str, precision: Precision) -> list[tuple[str, 
     return [(precision.real(T), precision.real(F)) for T, F in pairs]
 
 
-def ramp_lines(name: str, points: list[tuple[str, str]]) -> list[str]:
-    """The &RAMP groups of some points."""
-    return [f"&RAMP ID={quoted(name)}, T={T}, F={F} /" for T, F in points]
+def ramp_lines(name: str, points: list[tuple[str, str]], count: int | None = None) -> list[str]:
+    """The &RAMP groups of some points. The first gives the `count` of intervals, if any."""
+    lines = [f"&RAMP ID={quoted(name)}, T={T}, F={F}" for T, F in points]
+    if count:
+        lines[0] += f", {INTERVALS}={count}"
+    return [f"{line} /" for line in lines]
+
+
+def intervals_for(ramp: Ramp, key: str) -> int | None:
+    """The number of intervals that the ramp of a property must state, if any."""
+    return intervals(ramp, stores_heat=key == "heat_capacity")
 
 
 def new_deck(material: Material, span: Range | None, notes: list[str]) -> bytes:
@@ -131,7 +141,7 @@ def _groups(matl: Matl, precision: Precision, ramps: set[str]) -> list[str]:
                 f"! Within {100 * TOLERANCE:g} % of the law from {value.T[0]:g} to {value.T[-1]:g} "
                 f"K ({points[0][0].rstrip('.')} to {points[-1][0].rstrip('.')} C)"
             )
-        below += ramp_lines(name, points)
+        below += ramp_lines(name, points, intervals_for(value, key))
     entries.append(f"EMISSIVITY={precision.real(matl.emissivity)}")
     # A component without an absorption takes its heat at the surface, as FDS's default does.
     if matl.absorption and not precision.same(matl.absorption, losses.OPAQUE):

@@ -27,7 +27,7 @@ DEFAULTS = {
     "GAMMA": 0.0,
     "R0": 1000.0,
     "NR": 0.0,
-    "RS0": 1010.0,
+    "RS0": -1.0,  # which stands for R0
     "C0": 1400.0,
     "NC": 0.0,
     "TMELT": 5000.0,
@@ -43,6 +43,7 @@ SIDEWAYS = ("K0X", "NKX", "K0Y", "NKY", "PERMX", "PERMY")
 SIGMA = 5.67e-8  # as Gpyro rounds the Stefan-Boltzmann constant
 
 _MESHES = 100
+_EARLIER_RS0 = 1010.0  # the default before Gpyro V2
 # Fortran finds a group anywhere outside a comment, in any letter case.
 _OPENING = re.compile(r"![^\r\n]*+|[&$](GPYRO_\w++)", re.IGNORECASE)
 
@@ -90,7 +91,13 @@ class Case:
         for key in ("R0", "C0", *melts):
             if index in self.values[key]:
                 _positive(self.values[key][index])
-        if own["RS0"] < own["R0"] and index in self.values["RS0"]:
+        if index not in self.values["RS0"] and own["R0"] < _EARLIER_RS0:
+            self.notes.append(
+                f"{self.source.path}: A solid with no RS0 was given no pores, as in Gpyro V2, "
+                f"which takes RS0 = R0. Earlier Gpyro takes {_EARLIER_RS0:g} kg/m³. Write RS0 to "
+                "choose."
+            )
+        if 0 <= own["RS0"] < own["R0"]:
             self.notes.append(
                 f"{self.source.place(self.values['RS0'][index].start)}: RS0 is below R0, so "
                 f"{name!r} would have a negative porosity. It was given none. Raise RS0."
@@ -130,11 +137,9 @@ class Case:
 
     def _indices(self) -> dict[str, int]:
         names, value = self.solids.array("NAME", MOST_SPECIES), self.solids.scalar("NSSPEC")
-        if value is None:
-            raise self.solids.error("&GPYRO_SPROPS has no NSSPEC. Give the number of species.")
-        if value.number() not in range(1, MOST_SPECIES + 1):
+        if value and value.number() not in range(1, MOST_SPECIES + 1):
             raise value.mismatch(f"a whole number from 1 to {MOST_SPECIES}")
-        count, indices = int(value.number()), {}
+        count, indices = int(value.number()) if value else 1, {}
         for (index,), name in sorted(names.items(), key=lambda item: item[0]):
             if name.name() == "null" or not name.name().strip():
                 continue
@@ -143,15 +148,16 @@ class Case:
             if indices.setdefault(name.name(), index) != index:
                 raise name.error(f"The name {name.name()!r} is used twice. Rename one.")
         if missing := set(range(1, count + 1)) - set(indices.values()):
-            raise value.error(f"NSSPEC is {count}, but there is no NAME({min(missing)}).")
+            raise (value or self.solids).error(
+                f"NSSPEC is {count}, but there is no NAME({min(missing)})."
+            )
         return indices
 
     def _has_directions(self) -> bool:
         """A one-dimensional case uses only Z, and often has stale values for X and Y."""
         if geometry := self._group("GPYRO_GEOM"):
             sizes = [geometry.array(key, _MESHES).values() for key in ("NCELLX", "NCELLY")]
-            if any(sizes):
-                return any(value.number() > 1 for values in sizes for value in values)
+            return any(value.number() > 1 for values in sizes for value in values)
         return any(self.values[key] for key in SIDEWAYS)
 
 

@@ -1,5 +1,6 @@
 """A material as Gpyro's solid species, on their own or in a template."""
 
+import math
 from collections import Counter
 
 import jax
@@ -69,6 +70,9 @@ def edited_deck(material: Material, case: Case, notes: list[str]) -> bytes:
     uses = Counter(value for values in case.values.values() for value in values.values())
     for form in forms:
         old, index = case.numbers(form.part.name), case.indices[form.part.name]
+        _follow_density(form, old, precision, notes)
+        if old["RS0"] < 0:
+            old["RS0"] = form.numbers["R0"]
         for key, number in _meant(form, case, notes).items():
             # Gpyro takes these for 0 when they are negative.
             before = max(old[key], 0.0) if key in ("GAMMA", "DHMELT") else old[key]
@@ -105,6 +109,22 @@ def _keep_absorption(form: Keywords, case: Case, precision: Precision) -> None:
         form.refused = [key for key in form.refused if key != "absorption"]
 
 
+def _follow_density(
+    form: Keywords, old: dict[str, float], precision: Precision, notes: list[str]
+) -> None:
+    """A solid with no pores keeps RS0 = R0, and Gpyro V2 stops where R0 is above RS0."""
+    density = form.numbers["R0"]
+    if "RS0" in form.numbers or old["RS0"] < 0 or precision.same(density, old["R0"]):
+        return
+    if old["R0"] < old["RS0"] < density:
+        notes.append(
+            f"The density of {form.part.name!r} is above the template's RS0, which was raised to "
+            "it, so that it has no pores. Give it an intrinsic_density to keep some."
+        )
+    if old["RS0"] <= max(old["R0"], density):
+        form.numbers["RS0"] = density
+
+
 def _meant(form: Keywords, case: Case, notes: list[str]) -> dict[str, float]:
     """The keywords to write. A one-dimensional case keeps the X and Y that it does not use."""
     if case.has_directions:
@@ -127,3 +147,9 @@ def _check(forms: list[Keywords]) -> None:
             f"{'; '.join(f'{key} as {FORMS[key]}' for key in keys)}. Fit those forms, or save for "
             "FDS, which takes any law."
         )
+    for form in forms:
+        if form.numbers.get("RS0", math.inf) < form.numbers["R0"]:
+            raise JaxmixError(
+                f"Nothing was saved. {form.part.name}.density is above its intrinsic_density, at "
+                "which Gpyro V2 stops. Lower the one or raise the other."
+            )
