@@ -22,6 +22,7 @@ class Work(NamedTuple):
     solves: bool = False  # it iterates to a root
     transcendental: bool = False  # it takes roots, logarithms or exponentials for each component
     pairwise: bool = False  # it works on matrices over pairs of components
+    matrices: bool = False  # each cell holds such a matrix whole
     knots: int = 0  # of the longest table that it reads
     scalar: bool = True  # no result has a component axis
     kind: Literal["values", "jacobian", "checks"] = "values"
@@ -106,7 +107,8 @@ def choose(work: Work, cells: Any, tuning: Tuning, *, eager: bool = False) -> Pl
     if not eager and cells < tuning.small_batch and work.kind == "values" and usual.most_unrolled:
         stacked = _laid_out(work, cells, tuning, Plan(most_unrolled_in_solves=most))
         usual = dataclasses.replace(usual, for_derivatives=stacked)
-    if not tuning.unroll or cells < tuning.large_batch or (work.pairwise and work.kind != "values"):
+    too_long = work.matrices or (work.pairwise and work.kind != "values")  # to compile, unrolled
+    if not tuning.unroll or cells < tuning.large_batch or too_long:
         return usual
     most = tuning.most_unrolled_in_pairs if work.pairwise else tuning.most_unrolled_if_large
     long_table = usual.most_compared < work.knots <= tuning.most_compared_if_large
@@ -129,6 +131,8 @@ def _laid_out(work: Work, cells: int, tuning: Tuning, plan: Plan) -> Plan:
     one_pass = light and (short or unrolled)
     if work.kind == "jacobian":
         entries = (1 + count) * (2 if unrolled else count)
+    elif work.kind == "values" and work.matrices:
+        entries = count**2
     elif work.kind == "values" and work.pairwise:
         entries = 2 * count if work.solves and not unrolled else max(count, 10)
     elif work.kind == "values" and short and (work.solves or light):
