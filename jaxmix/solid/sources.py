@@ -31,7 +31,8 @@ def power(x: Array, order: Array) -> Array:
 class AbstractSources(AbstractContents):
     """The properties of a `Material`'s cell that its reactions give."""
 
-    def _of_reactions(self, name: str) -> Parts:
+    def of_reactions(self, name: str) -> Parts:
+        """A number of each reaction."""
         return Listed(getattr(reaction, name) for reaction in self.model.reactions).numbers()
 
     @cached_property
@@ -54,7 +55,7 @@ class AbstractSources(AbstractContents):
 
         laws = Listed(reaction.rate for reaction in self.model.reactions)
         constants = laws.map(lambda law: law.evaluate(self.T))
-        numbers = map(self._of_reactions, ("reference_density", "order", "oxygen_order"))
+        numbers = map(self.of_reactions, ("reference_density", "order", "oxygen_order"))
         return each(rate, constants, self.reactants, *numbers)
 
     def _gains(self, reaction: Reaction) -> list[tuple[int, Array]]:
@@ -65,25 +66,29 @@ class AbstractSources(AbstractContents):
             gains.append((reaction.gas, one - sum(reaction.products.values())))
         return [(self.model.names.index(name), gain) for name, gain in gains]
 
+    @cached_property
+    def _entries(self) -> list[tuple[int, int, Array]]:
+        reactions = enumerate(self.model.reactions)
+        return [(i, j, gain) for i, reaction in reactions for j, gain in self._gains(reaction)]
+
+    @cached_property
+    def stoichiometry(self) -> Array:
+        """The gain of each component, in columns, per kilogram that each reaction consumes."""
+        rows, columns, gains = zip(*self._entries, strict=True)
+        matrix = jnp.zeros((len(self.model.reactions), len(self.model.names)), self.T.dtype)
+        return matrix.at[np.array(rows), np.array(columns)].add(jnp.stack(gains))
+
     @quantity("kg/m^3/s", rank=1)
     def production_rates(self) -> Parts:
         """dξ/dt of each component by the reactions."""
         if not self.model.reactions:
             return each(jnp.zeros_like, self.xi)
-        rates, count = self.reaction_rates, len(self.model.names)
-        entries = [
-            (i, j, gain)
-            for i, reaction in enumerate(self.model.reactions)
-            for j, gain in self._gains(reaction)
-        ]
-        if isinstance(self.xi, tuple):
-            zero = jnp.zeros_like(self.T)
-            terms = [[rates[i] * gain for i, j, gain in entries if j == k] for k in range(count)]
-            return tuple(sum_of(tuple(own)) if own else zero for own in terms)
-        rows, columns, gains = zip(*entries, strict=True)
-        matrix = jnp.zeros((len(rates), count), self.T.dtype)
-        matrix = matrix.at[np.array(rows), np.array(columns)].add(jnp.stack(gains))
-        return weighted_sums(stack(rates), matrix)
+        if not isinstance(self.xi, tuple):
+            return weighted_sums(stack(self.reaction_rates), self.stoichiometry)
+        terms: list[list[Array]] = [[] for _ in self.xi]
+        for i, j, gain in self._entries:
+            terms[j].append(self.reaction_rates[i] * gain)
+        return tuple(sum_of(tuple(own)) if own else jnp.zeros_like(self.T) for own in terms)
 
     @quantity("kg/m^3/s")
     def mass_loss_rate(self) -> Array:
@@ -101,4 +106,4 @@ class AbstractSources(AbstractContents):
         """−Σ r · heat over the reactions, so negative where they take heat."""
         if not self.model.reactions:
             return jnp.zeros_like(self.T)
-        return -dot(self.reaction_rates, self._of_reactions("heat"))
+        return -dot(self.reaction_rates, self.of_reactions("heat"))
