@@ -13,15 +13,23 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from jaxmix._core.errors import JaxmixError, listing, suggests_keywords, unknown_name
+from jaxmix._core.errors import (
+    JaxmixError,
+    check_choice,
+    listing,
+    option,
+    suggests_keywords,
+    unknown_name,
+)
 from jaxmix._core.leaves import NON_NEGATIVE, as_numbers, check_leaf
 from jaxmix.io.atomic import replacing
 from jaxmix.io.decks.recognition import has_deck_suffix, program_of
+from jaxmix.io.macfp.kinetics import ORDER_CONVENTIONS
 from jaxmix.io.macfp.material import read_material
 from jaxmix.io.model_file.limits import read_limited
 from jaxmix.io.model_file.read import is_model_file, read_model
 from jaxmix.io.model_file.write import model_text
-from jaxmix.io.text import FilePath
+from jaxmix.io.text import FilePath, read_text
 
 if TYPE_CHECKING:
     from jaxmix.gas import GasMixture
@@ -32,6 +40,7 @@ if TYPE_CHECKING:
 
 
 _BUNDLED = resources.files("jaxmix.io") / "materials"
+_KINETICS_FOLLOW = "# The rest is read only with reactions=True."
 # Cantera's key, CHEMKIN's word, or the first line of a database of thermodynamic data.
 _LISTS_SPECIES = re.compile(
     r"\bspec(i|ie|ies)?\b|^[ \t]*ther(m|mo)?([ \t]+(all|nasa9))?[ \t\r]*(!.*)?$",
@@ -47,6 +56,7 @@ def load_material(
     heat_flux: float | None = None,
     surface: str | None = None,
     materials: Sequence[str] | None = None,
+    reactions: bool | str = False,
     conductivity_rule: RuleLike | None = None,
     gas_transfer_rule: RuleLike | None = None,
     permeability_rule: RuleLike | None = None,
@@ -54,17 +64,22 @@ def load_material(
     conductivity_basis: str | None = None,
     pore_diameter: Any = None,
 ) -> Material:
-    """A material from jaxmix's YAML, MaCFP's JSON, an FDS or Gpyro deck, or "pmma" or "pine".
+    """A material from jaxmix's YAML, MaCFP's JSON, an FDS or Gpyro deck, or a bundled name.
 
     Args:
-        path: The file, or a bundled name.
+        path: The file, or one of the bundled "pmma", "pine", "steel" and "concrete".
         direction: For a MaCFP file with anisotropic conductivity, "parallel" or "perpendicular"
-            to the grain. For a Gpyro deck, "x", "y" or "z" to take that axis alone.
+            as the file has them: how the grain lies to the heated face. For a Gpyro deck, "x",
+            "y" or "z" to take that axis alone.
         heat_flux: For a MaCFP file whose emissivity depends on it, the incident flux in W/m².
             Tables are interpolated linearly, and hold their end values.
         surface: For an FDS deck, the ID of the &SURF whose materials to take, with their residues
             and its moisture and emissivity.
         materials: For a deck, the names of the materials to take. By default, all.
+        reactions: Whether to read the kinetics of a MaCFP file, an FDS deck or a bundled material.
+            A MaCFP file with an order other than 1 needs the convention in place of True: the
+            order acts on the "concentration" in kg/m³, or on the "fraction" of the first one that
+            is left. jaxmix's own YAML always loads whole.
         conductivity_rule: A rule to use in place of the file's.
         gas_transfer_rule: Likewise.
         permeability_rule: Likewise.
@@ -77,12 +92,13 @@ def load_material(
         ('virgin', 'int1', 'int2')
     """
     options = _given(locals())
-    text = _bundled_text(path) or _text_or_deck(path)
+    kinetics = _taking_reactions(options)
+    text = _bundled_text(path, bool(kinetics)) or _text_or_deck(path)
     if not isinstance(text, str):
-        return _deck(text, options)
+        return _deck(text, options | kinetics)
     if is_model_file(text) or not _is_json(path, text):
         return read_model(text, path, "material", options)
-    return _macfp(text, path, **options)
+    return _macfp(text, path, **options, **kinetics)
 
 
 @suggests_keywords
@@ -140,19 +156,20 @@ def load_fluid(path: FilePath) -> Any:
 def load_model(path: FilePath, **options: Any) -> Material | GasMixture | LiquidMixture:
     """Whichever model a file or a bundled name stands for, with the options of its loader."""
     options = _given(options)
+    kinetics = _taking_reactions(options)
     if _is_missing(path) and _comes_with_cantera(path):
-        return _mechanism(path, options)
-    text = _bundled_text(path) or _text_or_deck(path)
+        return _mechanism(path, options | kinetics)
+    text = _bundled_text(path, bool(kinetics)) or _text_or_deck(path)
     if not isinstance(text, str):
-        return _deck(text, options)
+        return _deck(text, options | kinetics)
     if is_model_file(text):
-        return read_model(text, path, None, options)
+        return read_model(text, path, "material" if kinetics else None, options)
     if _is_json(path, text):
         _check_options(path, "a MaCFP file", load_material, options)
-        return _macfp(text, path, **options)
+        return _macfp(text, path, **options, **kinetics)
     if not _LISTS_SPECIES.search(text):
         return read_model(text, path, None, options)  # which says what the file lacks
-    return _mechanism(path, options)
+    return _mechanism(path, options | kinetics)
 
 
 @suggests_keywords
@@ -172,7 +189,7 @@ def save(
     Args:
         model: What to save.
         path: The file, whose suffix gives the format.
-        template: A deck to write again, with only the changed thermal properties replaced.
+        template: A deck to write again, with only the changed properties and reactions replaced.
         temperature_range: For FDS, the temperatures in K between which a law's ramp is within
             0.2 % of it. By default, 250 to 1800 K and any peak or breakpoint beyond.
 
@@ -214,15 +231,29 @@ def _given(arguments: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in arguments.items() if value is not None and key != "path"}
 
 
+def _taking_reactions(options: dict[str, Any]) -> dict[str, Any]:
+    """The option `reactions`, taken out of the others, unless it is off."""
+    choice = options.pop("reactions", False)
+    if not isinstance(choice, bool | np.bool_ | str):
+        raise JaxmixError(
+            f"{option('reactions')} takes True, False, {listing(map(repr, ORDER_CONVENTIONS))}; "
+            f"got {choice!r:.80}. To give a material reactions of your own, build a Material."
+        )
+    if isinstance(choice, str):
+        check_choice("convention for the orders of reactions:", choice, ORDER_CONVENTIONS)
+    return {"reactions": choice} if choice else {}
+
+
 def _is_missing(path: FilePath) -> bool:
     return isinstance(path, str | os.PathLike) and not os.path.exists(os.path.expanduser(path))
 
 
-def _bundled_text(path: FilePath) -> str | None:
+def _bundled_text(path: FilePath, with_reactions: bool) -> str | None:
     """A file of the same name comes first; a folder does not."""
     name = str(path).lower()
     if name in bundled_names() and not os.path.isfile(path):
-        return (_BUNDLED / f"{name}.yaml").read_text("utf-8")
+        text = read_text(str(_BUNDLED / f"{name}.yaml"))
+        return text if with_reactions else text.partition(_KINETICS_FOLLOW)[0]
     return None
 
 
@@ -251,7 +282,12 @@ def _is_json(path: FilePath, text: str) -> bool:
 
 
 def _macfp(
-    text: str, path: FilePath, direction: Any = None, heat_flux: Any = None, **options: Any
+    text: str,
+    path: FilePath,
+    direction: Any = None,
+    heat_flux: Any = None,
+    reactions: bool | str = False,
+    **options: Any,
 ) -> Material:
     if for_decks := options.keys() & {"surface", "materials"}:
         raise JaxmixError(f"{path} is a MaCFP file, which takes no {listing(sorted(for_decks))}.")
@@ -260,7 +296,7 @@ def _macfp(
     if heat_flux is not None:
         check_leaf("heat_flux", as_numbers(heat_flux, "heat_flux"), NON_NEGATIVE)
         heat_flux = np.asarray(heat_flux, float).item()
-    return read_material(text, path, direction, heat_flux, options)
+    return read_material(text, path, direction, heat_flux, reactions, options)
 
 
 def _mechanism(path: FilePath, options: dict[str, Any]) -> GasMixture:

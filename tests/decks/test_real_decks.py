@@ -1,5 +1,6 @@
 import difflib
 import random
+import re
 
 import f90nml
 import numpy as np
@@ -82,6 +83,31 @@ def test_fds_decks_as_templates(valid, tmp_path):
         assert all("CONDUCTIVITY" in line or line.startswith("&RAMP") for line in lines)
 
 
+def test_the_kinetics_of_fds_decks_come_back(valid, tmp_path):
+    out, count = tmp_path / "out.fds", 0
+    for path in valid:
+        with unwarned():
+            loaded = jm.load_material(path, reactions=True)
+            count += len(loaded.reactions)
+            given = {group["id"]: group for group in groups(path, "MATL")}
+            for reaction in loaded.reactions:
+                matl = given[reaction.reactant]
+                own = {"heat_of_reaction": reaction.heat / 1e3, "n_s": reaction.order}
+                own |= {"a": reaction.rate.prefactor, "e": reaction.rate.activation_energy}
+                for key in own.keys() & matl.keys():
+                    np.testing.assert_allclose(own[key], matl[key], rtol=1e-14)
+            jm.save(loaded, out)
+            assert_same(jm.load_material(out, reactions=True), loaded)
+            jm.save(loaded, out, template=path)
+            assert out.read_bytes() == path.read_bytes()
+            free = r"reactions\..*\.(prefactor|activation_energy|order|heat|products\..*)"
+            changes = {k: 0.9 * x for k, x in numbers(loaded).items() if re.fullmatch(free, k)}
+            fitted = jm.replace(loaded, changes)
+            jm.save(fitted, out, template=path)
+            assert_same(jm.load_material(out, reactions=True), fitted, rtol=1e-11)
+    assert count == 25
+
+
 def test_gpyro_decks_load_as_f90nml_reads_them_and_come_back(data, tmp_path):
     out, paths = tmp_path / "out.data", sorted(data.glob("gpyro/*.data"))
     assert len(paths) >= 4
@@ -119,9 +145,10 @@ def mutated(text, rng):
     [
         (MIX.read_text(), ".fds", {"surface": "s"}),
         (DECK, ".fds", {}),
+        (MIX.with_name("reacting.fds").read_text(), ".fds", {"reactions": True}),
         (ONE_DIMENSIONAL, ".data", {}),
     ],
-    ids=["surface", "ramps", "gpyro"],
+    ids=["surface", "ramps", "kinetics", "gpyro"],
 )
 def test_a_mutated_deck_raises_our_error_or_loads_and_comes_back(tmp_path, text, suffix, options):
     rng, out, loads = random.Random(0), tmp_path / f"out{suffix}", 0

@@ -105,10 +105,16 @@ def test_bundled_materials_are_their_published_sets(name, source, published):
 
 @pytest.mark.parametrize("name", ["UCB-CONST-1", "UCB-TDEP-1"])
 def test_a_directional_set_loads_whole_with_x_along_the_grain(name, published, tmp_path):
+    """The words say how the grain lies to the heated face, so "perpendicular" heat follows it."""
     whole = published(name)
-    for axis, direction in zip("xyz", ["parallel", "perpendicular", "perpendicular"], strict=True):
+    for axis, direction in zip("xyz", ["perpendicular", "parallel", "parallel"], strict=True):
         assert_identical(whole.along(axis), published(name, direction=direction))
     assert_identical(round_trip(whole, tmp_path), whole)
+
+
+def test_a_set_that_seems_to_name_the_direction_of_the_heat(load):
+    with pytest.warns(jm.JaxmixWarning, match="swap its two words"):
+        load(plain(Conductivity={"parallel": 0.3, "perpendicular": 0.1}))
 
 
 @pytest.mark.parametrize(

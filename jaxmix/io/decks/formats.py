@@ -34,15 +34,28 @@ _CHOICES = {"FDS": ("surface", "materials"), "Gpyro": ("direction", "materials")
 def read_deck(source: Source, options: Mapping[str, Any]) -> Material:
     """The materials of a deck. `options` choose among them, or are keywords of `Material`."""
     program = program_of(source.text, source.path) or "FDS"
-    settings = {key: value for key, value in options.items() if key not in _CHOICES[program]}
+    chosen = (*_CHOICES[program], "reactions")
+    settings = {key: value for key, value in options.items() if key not in chosen}
     if unused := settings.keys() - (keywords(Material).keys() - {"components"}):
         raise JaxmixError(
             f"{source.path} is a deck for {program}, which takes no {listing(sorted(unused))}."
         )
     materials = _names(options.get("materials"))
+    reactions = options.get("reactions", False)
     if program == "FDS":
-        components, notes = fds_read.read_components(source, options.get("surface"), materials)
-        rules: dict[str, Any] = {"conductivity_rule": "parallel"}
+        if reactions == "fraction":
+            raise JaxmixError(
+                f"{source.path} is a deck for FDS, whose orders are always by concentration. Give "
+                f"{option('reactions', repr('concentration'))}."
+            )
+        surface = options.get("surface")
+        components, found, notes = fds_read.read_parts(source, surface, materials, bool(reactions))
+        rules: dict[str, Any] = {"conductivity_rule": "parallel", "reactions": found}
+    elif reactions:
+        raise JaxmixError(
+            f"{source.path} is a deck for Gpyro, whose reactions jaxmix does not read. Leave out "
+            f"{option('reactions')}, and build them with jaxmix.Reaction."
+        )
     else:
         case = Case(source)
         components, notes = _species(case, materials, options.get("direction")), case.notes

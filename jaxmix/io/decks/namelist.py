@@ -16,6 +16,7 @@ from jaxmix.io.decks.source import Edit, Source, foreign_character, readable
 MOST_VALUES = 100_000  # in one group
 NAME_BYTES = 60  # both programs cut a longer name
 
+_MOST_ON_A_LINE = 4
 _FILL = "Fill it in or, if it is a comment, start it with !."
 _TOKEN = re.compile(
     r"""
@@ -183,7 +184,9 @@ class Group:
             indent = above[: len(above) - len(above.lstrip(" \t"))]
             return Edit(line, line, "".join(indent + a + self.source.newline for a in assignments))
         separator = " " if before.endswith(",") else ", "
-        return Edit(line + len(before), line + len(before), separator + ", ".join(assignments))
+        # FDS refuses a long line in a deck that pastes files in.
+        between = ", " if len(assignments) <= _MOST_ON_A_LINE else f",{self.source.newline}      "
+        return Edit(line + len(before), line + len(before), separator + between.join(assignments))
 
     def _indices(self, one: Assignment, shape: Index) -> Iterator[Index]:
         """The entries that an assignment fills, in Fortran's order: the first index is fastest."""

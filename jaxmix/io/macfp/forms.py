@@ -119,7 +119,9 @@ def _check_constant(context: Context) -> None:
 def _directional(entry: Entry, context: Context) -> tuple[Value | None, Context]:
     """The value in the chosen direction or, with no choice, along all three with x the grain."""
     if context.direction is None and context.quantity in FIELDS.directional:
-        (along, _), (across, _) = (read_value(entry.get(key), context) for key in _DIRECTIONS)
+        # MaCFP names a sample by how its grain lies to the heated face, and the sets follow the
+        # tests that they were fitted to. So in a "parallel" one, heat crosses the grain.
+        (across, _), (along, _) = (read_value(entry.get(key), context) for key in _DIRECTIONS)
         if along is not None and across is not None:
             entry.check_understood()
             return laws.Orthotropic(along, across, across), context

@@ -1,4 +1,4 @@
-"""A `Material` from a property set. Its kinetics and heats of reaction are not read."""
+"""A `Material` from a property set."""
 
 import contextlib
 import reprlib
@@ -8,8 +8,17 @@ from typing import Any
 import numpy as np
 
 from jaxmix._core.composition import check_names
-from jaxmix._core.errors import JaxmixError, MissingDataError, check_choice, listing, unknown_name
-from jaxmix.io.macfp import absorption
+from jaxmix._core.constants import STANDARD_TEMPERATURE
+from jaxmix._core.errors import (
+    JaxmixError,
+    MissingDataError,
+    check_choice,
+    listing,
+    option,
+    unknown_name,
+    warn,
+)
+from jaxmix.io.macfp import absorption, kinetics
 from jaxmix.io.macfp.entry import Entry, is_remark, parse, spelling
 from jaxmix.io.macfp.forms import (
     Context,
@@ -20,6 +29,7 @@ from jaxmix.io.macfp.forms import (
 )
 from jaxmix.io.model_file import limits
 from jaxmix.io.model_file.schema import PHASES, keywords
+from jaxmix.laws import Orthotropic
 from jaxmix.rules.bound import Rule
 from jaxmix.solid import Component, Material
 
@@ -46,6 +56,7 @@ def read_material(
     source: object,
     direction: str | None,
     heat_flux: float | None,
+    reactions: bool | str,
     options: Mapping[str, Any],
 ) -> Material:
     """The material in a MaCFP JSON text. `options` are keywords of `Material`."""
@@ -71,7 +82,33 @@ def read_material(
     if faults:
         raise JaxmixError(f"{source}: {' '.join(faults)}")
     with _about(source):
-        return Material(_components(phases, given), **(rules | dict(options)))
+        notes: list[str] = []
+        condensed = [name for name, phase in phases.items() if phase != "gas"]
+        for name in kinetics.stages(root, condensed, notes) if reactions else ():
+            phases.setdefault(name, phases[condensed[-1]])
+            given.setdefault(name, given[condensed[-1]])
+        components = _components(phases, given)
+        notes += _doubts_about_the_grain(components)
+        if reactions:
+            network = kinetics.Network(root, phases, components, notes)
+            rules["reactions"] = network.reactions(reactions)
+        material = Material(components, **(rules | dict(options)))
+    for note in notes:
+        warn(f"{source}: {note}")
+    return material
+
+
+def _doubts_about_the_grain(components: list[Component]) -> list[str]:
+    """Wood conducts best along its grain, so a set in which nothing does means the other words."""
+    laws = [part.conductivity for part in components if isinstance(part.conductivity, Orthotropic)]
+    if not laws or any(law.x(STANDARD_TEMPERATURE) >= law.y(STANDARD_TEMPERATURE) for law in laws):
+        return []
+    return [
+        "'parallel' was taken as in MaCFP's tests, for a grain that is parallel to the heated "
+        "face, so x, along the grain, has the 'perpendicular' values. Those are the lower ones "
+        "here. If the file means the direction of the heat, swap its two words, or choose one "
+        f"with {option('direction')}."
+    ]
 
 
 @contextlib.contextmanager

@@ -19,6 +19,9 @@ UNITS: dict[str, dict[str, float]] = {
     "emissivity": {"-": 1.0, "1": 1.0, "dimensionless": 1.0},
     "absorption": PER_LENGTH | {"m^2/kg": 1.0},
     "molar_mass": {"kg/mol": 1.0, "g/mol": 1e-3, "kg/kmol": 1e-3},
+    "prefactor": {"1/s": 1.0, "1/min": 1 / 60},
+    "activation_energy": {"J/mol": 1.0, "kJ/mol": 1e3, "kJ/kmol": 1.0, "J/kmol": 1e-3},
+    "heat": {"J/kg": 1.0, "kJ/kg": 1e3, "J/g": 1e3, "kJ/g": 1e6, "MJ/kg": 1e6},
 }
 
 _SUPERSCRIPTS = str.maketrans("⁻¹²³−", "-123-")

@@ -129,3 +129,48 @@ components:
     heat_capacity: {polynomial: {coefficients: [1716.7, 0.4154, 1.53e-4], data_range: [300, 1200]}}
     conductivity: 0.025
     gas_transfer: 3.808e-5
+
+# The rest is read only with reactions=True.
+reactions:
+  - name: pyrolysis_step1
+    reactant: virgin
+    rate: {arrhenius: {prefactor: 1.68e+5, activation_energy: 76009.062}}
+    products: {int1: 0.914206}
+    gas: gas1
+    heat: -3072.92
+
+  - name: pyrolysis_step2
+    reactant: int1
+    rate: {arrhenius: {prefactor: 4.202774e+9, activation_energy: 131985.833}}
+    products: {int2: 0.785307}
+    gas: gas2
+    heat: 9962.41
+
+  - name: pyrolysis_step3
+    reactant: int2
+    rate: {arrhenius: {prefactor: 1.2197e+12, activation_energy: 173004.437}}
+    products: {int3: 0.386929}
+    gas: gas3
+    heat: 223103.69
+
+  - name: pyrolysis_step4
+    reactant: int3
+    rate: {arrhenius: {prefactor: 394.1758, activation_energy: 66703.667}}
+    products: {int4: 0.778861}
+    gas: gas4
+    heat: -211701.92
+
+  - name: pyrolysis_step5
+    reactant: int4
+    rate: {arrhenius: {prefactor: 0.02979374, activation_energy: 23336.201}}
+    products: {char: 0.697933}
+    gas: gas5
+    heat: -8737.7
+
+  - name: moisture_evaporation
+    reactant: moisture
+    rate: {arrhenius: {prefactor: 2.997e+5, activation_energy: 5.0e+4}}
+    gas: h2o_vapor
+    # Free water's. The set adds a heat of sorption, 875.64 kJ/kg × exp(−0.1122 × the moisture
+    # content in %), which a constant heat cannot hold.
+    heat: 2.45042e+6

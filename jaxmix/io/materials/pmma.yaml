@@ -1,5 +1,5 @@
 jaxmix: material
-format_version: 1
+format_version: 3
 description: >
   Black cast poly(methyl methacrylate), as calibrated at the University of Maryland.
   G. J. Fiola, D. M. Chaudhari and S. I. Stoliarov, Fire Safety Journal 120 (2021) 103083,
@@ -8,7 +8,8 @@ description: >
   of its decomposition.
 
 components:
-  - name: pmma
+  - &pmma
+    name: pmma
     density: 1210
     heat_capacity:  # the pieces part at the glass transition
       piecewise:
@@ -21,3 +22,20 @@ components:
     gas_transfer: 2.0e-5
     emissivity: 0.96
     absorption: 2.371900826446281  # 2870 1/m over the density
+
+# The rest is read only with reactions=True.
+  - {<<: *pmma, name: intermediate}
+  - {<<: *pmma, name: residue}
+
+reactions:
+  - name: step1
+    reactant: pmma
+    rate: {arrhenius: {prefactor: 4.95e+16, activation_energy: 1.64e+5}}
+    products: {intermediate: 0.98}
+    heat: 5.0e+3
+
+  - name: step2
+    reactant: intermediate
+    rate: {arrhenius: {prefactor: 1.35e+11, activation_energy: 1.64e+5}}
+    products: {residue: 0.002}
+    heat: 8.17e+5

@@ -1,10 +1,11 @@
-"""A `Material` from an FDS deck. Its kinetics are not read."""
+"""A `Material` from an FDS deck."""
 
 import contextlib
 from collections.abc import Iterator, Sequence
 
 from jaxmix._core.errors import JaxmixError, check_choice, warn
 from jaxmix.io.decks.fds.deck import MOISTURE, Deck, Matl
+from jaxmix.io.decks.fds.kinetics import read_reactions
 from jaxmix.io.decks.fds.ramps import Ramp
 from jaxmix.io.decks.fds.surfaces import NO_SURFACE, Surface, read_surface, surface_groups
 from jaxmix.io.decks.source import Source
@@ -12,12 +13,13 @@ from jaxmix.io.model_file import limits
 from jaxmix.laws import Table
 from jaxmix.laws.table import table_of_data
 from jaxmix.solid import Component
+from jaxmix.solid.reaction import Reaction
 
 
-def read_components(
-    source: Source, surface: str | None, materials: Sequence[str] | None
-) -> tuple[list[Component], list[str]]:
-    """The chosen materials of a deck, and the doubts about them."""
+def read_parts(
+    source: Source, surface: str | None, materials: Sequence[str] | None, with_reactions: bool
+) -> tuple[list[Component], list[Reaction], list[str]]:
+    """The chosen materials of a deck, their reactions, and the doubts about them."""
     deck = Deck(source)
     with blaming_comments(deck):
         chosen = NO_SURFACE if surface is None else _surface(deck, surface)
@@ -29,7 +31,8 @@ def read_components(
             raise JaxmixError(f"{source.path} has no &MATL group. Give the file that holds them.")
         limits.check_components(len(names), source.path)
         components = [_component(deck, chosen.seen(deck.material(name))) for name in names]
-    return components, [*deck.ignored, *deck.notes, *chosen.notes]
+        reactions = read_reactions(deck, names) if with_reactions else []
+    return components, reactions, [*deck.ignored, *deck.notes, *chosen.notes]
 
 
 def read_layers(source: Source) -> dict[str, list[dict[str, float]]]:

@@ -6,10 +6,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from jaxmix.io.decks.fds.deck import MOISTURE, Deck, Matl
+from jaxmix.io.decks.fds.kinetics import MOST_PRODUCTS, MOST_REACTIONS
 from jaxmix.io.decks.namelist import Group, Index, Value
 
 _LAYERS = _COMPONENTS = 20  # the sizes of FDS's arrays, by which a list of values is laid out
-_REACTIONS = 10
 _READ = ("MATL_ID", "MATL_MASS_FRACTION", "MOISTURE_CONTENT", "MOISTURE_FRACTION", "EMISSIVITY")
 
 
@@ -133,7 +133,7 @@ def _with_residues(deck: Deck, first: list[str]) -> tuple[str, ...]:
     names = list(dict.fromkeys(first))
     for name in names:  # which grows
         if group := deck.materials.get(name):
-            for value in group.array("MATL_ID", _COMPONENTS, _REACTIONS).values():
+            for value in group.array("MATL_ID", MOST_PRODUCTS, MOST_REACTIONS).values():
                 if value.name() not in ("null", *names):
                     names.append(deck.referenced(value))
     return tuple(names)

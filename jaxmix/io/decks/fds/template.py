@@ -1,4 +1,4 @@
-"""A deck written again, with only the thermal properties that a material has changed."""
+"""A deck written again, with only the properties and reactions that a material has changed."""
 
 import contextlib
 import re
@@ -9,7 +9,7 @@ import numpy as np
 
 from jaxmix._core.errors import JaxmixError, listing, unknown_name
 from jaxmix.io.decks import losses
-from jaxmix.io.decks.fds import write
+from jaxmix.io.decks.fds import kinetics, write, write_kinetics
 from jaxmix.io.decks.fds.deck import (
     CONSTANTS,
     MOISTURE,
@@ -72,7 +72,38 @@ def edited_deck(material: Material, deck: Deck, span: Range | None, notes: list[
                 f"The new emissivity of {name!r} has no effect on {listing(map(repr, hiding))}, "
                 "whose &SURF has an EMISSIVITY of its own. Change or remove that."
             )
-    return deck.source.edited(_Editor(deck, precision).edits(changes))
+    editor = _Editor(deck, precision)
+    for name, keywords in _changed_kinetics(material, deck, precision, notes).items():
+        editor.assign_kinetics(_editable(deck, name), keywords)
+    return deck.source.edited(editor.edits(changes))
+
+
+def _changed_kinetics(
+    material: Material, deck: Deck, precision: Precision, notes: list[str]
+) -> dict[str, write_kinetics.Keywords]:
+    """A material with no reactions at all says nothing of the template's, which stay."""
+    reactions, found = write_kinetics.by_reactant(material), {}
+    for part in losses.condensed(material) if reactions else ():
+        group = kinetics.group_of(deck, part.name)
+        if part.name in reactions:
+            old = kinetics.read_steps(deck, part.name)
+            own = write_kinetics.keywords(material, reactions[part.name], old, precision, notes)
+            found[part.name] = own
+            if (
+                old
+                and kinetics.adjusts_heat(group)
+                and any(k == "HEAT_OF_REACTION" for k, _ in own)
+            ):
+                notes.append(
+                    f"ADJUST_H is on for {part.name!r} in the template, so recent FDS lets its "
+                    "new heat of reaction vary with temperature. Set ADJUST_H=.FALSE. to hold it."
+                )
+        elif kinetics.reacts(group):
+            notes.append(
+                f"{part.name!r} has no reaction in the material, but keeps the template's. Remove "
+                "its kinetics there if it is to be inert."
+            )
+    return {name: keywords for name, keywords in found.items() if keywords}
 
 
 def _as_matl(
@@ -187,6 +218,24 @@ class _Editor:
         self.inherits = not all(g.given("ID") and g.given("F") for g in deck.groups["RAMP"])
         self._edits: list[Edit] = []
         self._added: dict[Group, list[str]] = {}
+        stand_in = quoted(write_kinetics.STAND_IN)
+        self._has_stand_in = any(stand_in in source.text for source in deck.sources)
+
+    def assign_kinetics(self, group: Group, keywords: write_kinetics.Keywords) -> None:
+        """Change each value where it stands, unless it is missing or serves several entries."""
+        for (key, index), text in keywords.items():
+            shape = (kinetics.MOST_PRODUCTS, kinetics.MOST_REACTIONS)[2 - len(index) :]
+            value = group.array(key, *shape).get(index) if index else group.scalar(key)
+            if value and value.repeat == 1:
+                self._edits.append(value.replaced(text))
+            else:
+                added = write_kinetics.assignment(key, index, text)
+                self._added.setdefault(group, []).append(added)
+        if write_kinetics.names_stand_in(keywords) and not self._has_stand_in:
+            self._has_stand_in = True
+            self._edits.append(
+                self.source.lines_after(group.close, [write_kinetics.STAND_IN_GROUP])
+            )
 
     def edits(self, changes: list[_Change]) -> list[Edit]:
         """The edits for all the changes. Materials that changed a ramp alike still share it."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from jaxmix._core.errors import JaxmixError
 from jaxmix.io.decks import losses, sampling
+from jaxmix.io.decks.fds import write_kinetics
 from jaxmix.io.decks.fds.deck import CONSTANTS, RAMPED, ZERO_CELSIUS, Matl
 from jaxmix.io.decks.fds.ramps import TOLERANCE, Ramp, as_ramp, intervals
 from jaxmix.io.decks.literals import Precision, quoted
@@ -109,12 +110,22 @@ def intervals_for(ramp: Ramp, key: str) -> int | None:
 def new_deck(material: Material, span: Range | None, notes: list[str]) -> bytes:
     """The groups of a material, to paste into a deck or to name in its &CATF."""
     precision, ramps = Precision.of(material), set()
-    lines = ["! Thermal properties written by jaxmix. Kinetics are not included."]
+    reactions, lines, has_stand_in = write_kinetics.by_reactant(material), [], False
     for part in losses.condensed(material):
         laws: dict[str, Any] = {key: varying(part, key, span, notes) for key in RAMPED}
         matl = Matl(part.name, **constants(part, span, notes), **laws)
-        lines += ["", *_known_ranges(part), *_groups(matl, precision, ramps)]
-    return "\n".join([*lines, ""]).encode()
+        own = reactions.get(part.name, [])
+        kinetics = write_kinetics.keywords(material, own, [], precision, notes) if own else {}
+        has_stand_in |= write_kinetics.names_stand_in(kinetics)
+        lines += ["", *_known_ranges(part)]
+        lines += [f"! Reaction {number} is {one.name!r:.80}" for number, one in enumerate(own, 1)]
+        lines += _groups(matl, kinetics, precision, ramps)
+    if has_stand_in:
+        lines += ["", write_kinetics.STAND_IN_GROUP]
+    heading = "! Thermal properties written by jaxmix. Kinetics are not included."
+    if reactions:
+        heading = "! Thermal properties and kinetics written by jaxmix."
+    return "\n".join([heading, *lines, ""]).encode()
 
 
 def _known_ranges(part: Component) -> list[str]:
@@ -126,7 +137,9 @@ def _known_ranges(part: Component) -> list[str]:
     ]
 
 
-def _groups(matl: Matl, precision: Precision, ramps: set[str]) -> list[str]:
+def _groups(
+    matl: Matl, kinetics: write_kinetics.Keywords, precision: Precision, ramps: set[str]
+) -> list[str]:
     entries = [f"ID={quoted(matl.name)}", f"DENSITY={precision.real(matl.density)}"]
     below = []
     for key, (keyword, unit) in RAMPED.items():
@@ -146,4 +159,5 @@ def _groups(matl: Matl, precision: Precision, ramps: set[str]) -> list[str]:
     # A component without an absorption takes its heat at the surface, as FDS's default does.
     if matl.absorption and not precision.same(matl.absorption, losses.OPAQUE):
         entries.append(f"ABSORPTION_COEFFICIENT={precision.real(matl.absorption)}")
+    entries += [write_kinetics.assignment(*place, text) for place, text in kinetics.items()]
     return ["&MATL " + "\n      ".join(entries) + " /", *below]

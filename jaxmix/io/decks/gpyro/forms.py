@@ -9,6 +9,7 @@ from jaxmix._core.constants import STEFAN_BOLTZMANN
 from jaxmix.io.decks import losses
 from jaxmix.io.decks.gpyro.read import SIGMA
 from jaxmix.laws import AbstractLaw, Constant, Peak, Polynomial, PowerLaw, Quotient, Radiative, Sum
+from jaxmix.laws.base import Scaled
 from jaxmix.laws.orthotropic import along
 from jaxmix.solid import Component
 
@@ -129,9 +130,12 @@ class Keywords:
             return [
                 _Power(float(law.value) * (self.T_ref / float(law.T_ref)) ** exponent, exponent)
             ]
-        if isinstance(law, Polynomial):
+        if isinstance(law, Polynomial) and not law.origin:
             coefficients = np.asarray(law.coefficients, float).tolist()
             return [_Power(c * self.T_ref**n, float(n)) for n, c in enumerate(coefficients)]
+        if isinstance(law, Scaled):
+            powers = self._powers(_terms(law.law))
+            return [_Power(float(law.factor) * value, n) for n, value in powers.items()]
         if isinstance(law, Quotient):
             above = self._single(_terms(law.numerator))
             below = self._single(_terms(law.denominator), positive=True)

@@ -23,6 +23,11 @@ def general_losses(material: Material) -> list[str]:
         notes += losses.mixing(material, "Gpyro", "permeability", span)
     elif isinstance(rule, Rule) and rule.rule in ("carman_kozeny", "void_ratio_power"):
         notes.append(f"Gpyro has no permeability_rule {rule.name!r}. Give each solid a PERMZ.")
+    if material.reactions:
+        notes.append(
+            "The reactions were left out, as jaxmix writes none for Gpyro. Enter them in "
+            "&GPYRO_RXNS, or save the material as YAML or for FDS."
+        )
     return [
         *notes,
         *losses.gases(material, "Gpyro"),
