@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -86,10 +86,11 @@ def find_root(
     return lax.custom_root(traced, root, lambda _, x: x, _solve_linear)
 
 
-def kept(search: Callable[[Array], Array], start: Array) -> Array:
+def kept(search: Callable[[Any], Any], start: Any) -> Any:
     """`search(start)` with no derivative. Reverse mode stores it, and does not search again."""
     function, constants = jax.closure_convert(search, start)
-    return checkpoint_name(function(*lax.stop_gradient((start, *constants))), ROOT)
+    found = function(*lax.stop_gradient((start, *constants)))
+    return jax.tree.map(lambda x: checkpoint_name(x, ROOT), found)
 
 
 def _inside(x: Array, lower: Array, upper: Array, otherwise: Array) -> Array:
