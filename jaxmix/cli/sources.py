@@ -117,6 +117,8 @@ def opened(arguments: argparse.Namespace, vocabulary: Vocabulary) -> Iterator[Ta
         # Titles are ordinary, and the user knows of the rows that were not asked for.
         if skipped := [rows for rows in stream.skipped if rows.reason not in (ABOVE, UNCHOSEN)]:
             say("note", f"{path}: {describe_skipped(skipped)}")
+        for sentence in stream.ledger.mended():
+            say("note", f"{path}: {sentence}")
 
 
 def named_columns(

@@ -3,6 +3,7 @@
 import codecs
 import io
 import os
+import re
 import shutil
 import stat
 import tempfile
@@ -18,6 +19,7 @@ FilePath = str | os.PathLike[str]
 
 _FALLBACK = "jaxmix-windows-1252"
 _SAMPLE_BYTES = 4096
+_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x1f]")
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -134,19 +136,25 @@ def _encoding(file: BinaryIO, path: object) -> str:
         if sample.startswith(mark):
             return encoding
     if b"\0" in sample:
-        # In UTF-16 every other byte of Latin text is zero; no other text has a zero byte.
+        # In UTF-16 every other byte of Latin text is zero; other text has few zero bytes.
         even, odd = sample[::2].count(0), sample[1::2].count(0)
         if max(even, odd) > len(sample) / 4 and min(even, odd) < max(even, odd) / 10:
             return "utf-16-be" if even > odd else "utf-16-le"
-        raise JaxmixError(f"{path} is not a text file. Save or export it as UTF-8 text.")
+        # Some instruments pad their notes with zero bytes, but write no other control code.
+        if even + odd > len(sample) / 2 or b"\n" not in sample or _CONTROL.search(sample):
+            raise JaxmixError(f"{path} is not a text file. Save or export it as UTF-8 text.")
     return "utf-8"
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
     """Bytes that are not UTF-8. Edits in two programs leave both encodings in one file."""
-    if not isinstance(error, UnicodeDecodeError) or error.encoding != "utf-8":
+    if not isinstance(error, UnicodeDecodeError):
         raise error
-    return error.object[error.start : error.end].decode("cp1252"), error.end
+    stray = error.object[error.start : error.end]
+    # Tools that end each file with a line feed add its one byte to UTF-16 too.
+    if error.encoding != "utf-8" and stray != b"\n":
+        raise error
+    return stray.decode("cp1252"), error.end
 
 
 codecs.register_error(_FALLBACK, _as_windows_1252)

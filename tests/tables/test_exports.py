@@ -59,6 +59,26 @@ def test_pyris_states_no_units_and_says_so(read):
         ("A,,B,\nx,y,x,y\n1,2,3,4\n", {"A x": [1], "A y": [2], "B x": [3], "B y": [4]}),
         (",T (°C),\nt (s),top,low\n1,0,0\n", {"t": [1], "T top": [273.15], "T low": [273.15]}),
         ("   t   Hot\n       end\n min    °C\n   1     0\n", {"t": [60], "Hot end": [273.15]}),
+        (
+            '(title "T")\n(labels "x" "Static T")\n\n((xy/key/label "a")\n0\t1\n)\n',
+            {"x": [0], "Static T": [1]},
+        ),
+        (
+            "% Unit of length: m\n% x  T (K) @ 2: t=5 s, q=1 u (m/s) @ t=5 s\n1 2 3\n",
+            {"x": [1], "T @ 2: t=5 s, q=1": [2], "u @ t=5 s": [3]},
+        ),
+        (
+            "% Version,COMSOL 6\n% Dimension,1\n% Length unit,mm\n% x,T (K)\n1,2\n",
+            {"x": [1e-3], "T": [2]},
+        ),
+        (
+            "% Version: COMSOL 6\n% Time (s)   Temperature (K), A 1 Heat flux (W/m^2), B\n1 2 3\n",
+            {"Time": [1], "Temperature, A 1": [2], "Heat flux, B": [3]},
+        ),
+        ('"T"\t"k"\n"a"\t300\tNA\n', {"index": ["a"], "T": [300], "k": [np.nan]}),
+        ("NA,x\n0.5,1\n", {"NA": [0.5], "x": [1]}),
+        ("m / m0 (%),k (W / m K)\n50,1\n", {"m / m0": [0.5], "k": [1]}),
+        ("T / °C,5,10\n0,1,2\n", {"T": [273.15], "5": [1], "10": [2]}),
         ("#No,#T/°C\n1,0\n#Mean,0\n", {"No": [1], "T": [273.15]}),
         ("sample,x\n1,5\n#2,6\n", {"sample": ["1", "#2"], "x": [5, 6]}),
         ("mix x\n#1 5\n2 6\n", {"mix": ["#1", "2"], "x": [5, 6]}),

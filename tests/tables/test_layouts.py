@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from jaxmix import JaxmixError
+from jaxmix import JaxmixError, JaxmixWarning
 
 CLEAN = "T (°C),k [mW/m/K]\n25,26.2\n100.5,1500\n"
 BODY = "25,26.2\n100.5,1500\n"
@@ -97,6 +97,14 @@ def test_every_form_reads_as_the_clean_file(read, form):
         ("x,Temperature\n[m],[Pa]\n1,300\n", "row 2, column 2.*wrong dimension"),
         ("T,k [W/blarg]\n300,1\n", "row 1, column 2.*'blarg' is unknown"),
         ("T (°C),k\n[K],[-]\n300,1\n", "row 2.*'K' here but '°C'"),
+        ("T \\ salt (%),5,10\n20,1,2\n", "row 1, column 1.*only one of them"),
+        ("x,m (g)/V (mL)\n1,2\n", "row 1, column 2.*only one of them"),
+        ('x,"Pressure (gauge, bar)"\n1,2\n', "row 1, column 2.*cannot read the unit"),
+        ("% Length unit: m\n% a b c d\n1 2 3\n", "no header"),
+        ("a\tb\tc\n1\t2\t3\n4\t5\n", "row 3, column 3: the row ends after 2"),
+        ("T,k,,\n300,1,,\n400,2,,5\n", "row 3, column 4"),
+        ("T,name\n300,a\n400,b, c\n", "row 3, column 3"),
+        ('"T","k"\n"300","1","2"\n', "row 2, column 3"),
         ("300,1\n400,2\n", "row of column names"),
         ("T,k\n", "rows of numbers below it"),
         ("", "is empty"),
@@ -108,11 +116,26 @@ def test_a_mistake_is_reported_where_it_is(read, content, message):
         read(content)
 
 
+@pytest.mark.parametrize("row", [2, 3])
+def test_a_cell_past_the_limit_is_named_and_can_be_left_out(read, row):
+    lines = ["T,note", "300,a", "300,a"]
+    lines[row - 1] += "x" * 140_000
+    with pytest.raises(JaxmixError, match=f"row {row}: a cell is longer than the limit of 131,072"):
+        read("\n".join(lines))
+    assert read("\n".join(lines), rows=(5 - row, 5 - row)) == {"T": [300], "note": ["a"]}
+
+
+def test_thousands_are_doubted_beside_whole_numbers(read):
+    with pytest.warns(JaxmixWarning, match="1.250 is read as a decimal"):
+        read("T\tp\n300\t950\n310\t1.250\n")
+    assert read("T\tp\n300\t1.250\n")["p"] == 1.25
+
+
 def test_other_cells_or_the_caller_settle_an_ambiguous_number(read):
     assert read("T;k\n300,5;1,234\n")["k"] == 1.234
     assert read("T;k\n300;1,234\n", decimal=",")["k"] == 1.234
     assert read("T;k\n300;1,234\n", decimal=".")["k"] == 1234
-    assert read("T;k\n300;1.234\n")["k"] == 1.234
+    assert read("T;k\n300.5;1.234\n")["k"] == 1.234
     assert read("T\n300,5\n", decimal=",")["T"] == 300.5
     assert_array_equal(read('T,p\n1,"1,234"\n2,"2,500,000"\n')["p"], [1234, 2.5e6])
 

@@ -83,10 +83,10 @@ def test_a_mutated_file_reads_or_raises_jaxmixs_error(read):
 
 def test_blocks_agree_with_one_another(read, monkeypatch):
     monkeypatch.setattr(streaming, "_BLOCK_CELLS", 1)
-    head = "x;note\n" + "1.234;\n" * 600
-    assert read(head + "2;late\n")["note"].tolist() == [""] * 600 + ["late"]
+    head = "x|note\n" + "1.234|\n" * 600
+    assert read(head + "2|late\n")["note"].tolist() == [""] * 600 + ["late"]
     with pytest.raises(JaxmixError, match=r"row 602, column 1.*decimal comma"):
-        read(head + "0,5;\n")
+        read(head + "0,5|\n")
 
 
 def test_streaming_takes_the_same_memory_for_any_length(tmp_path):

@@ -17,6 +17,7 @@ TEXT = "T (°C) – café\nsecond line\n"
         codecs.BOM_UTF16_BE + TEXT.encode("utf-16-be"),
         TEXT.replace("\n", "\r\n").encode(),
         TEXT.replace("\n", "\r").encode(),
+        TEXT[:-1].encode("utf-16") + b"\n",
         TEXT[:7].encode() + TEXT[7:].encode("cp1252"),
     ],
 )
@@ -29,7 +30,7 @@ def test_every_encoding_gives_the_same_text(tmp_path, content):
     ("content", "message"),
     [
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
-        (TEXT.encode("utf-16")[:-1], "not valid UTF-16"),
+        (TEXT.encode("utf-16")[:-3], "not valid UTF-16"),
         ("温度、圧力".encode("cp932"), "not valid UTF-8 or Windows-1252"),
     ],
 )

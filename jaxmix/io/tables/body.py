@@ -64,7 +64,12 @@ class Body:
         # In a table of statistics, "mean" is a row like any other.
         self._has_totals = not any(_is_summary(cells, extremes=True) for cells in opening[:1])
         header = source.layout.header
-        self._header = {_signature(cells): row for row, cells in source.above if row in header.rows}
+        rows = header.rows
+        if rows and not header.declared:  # with any remarks between the names and the units
+            rows |= {n for n, cells in source.above if min(rows) < n < max(rows) and filled(cells)}
+        self._header = {_signature(cells): row for row, cells in source.above if row in rows}
+        self._header_cells = max((len(cells) for _, cells in header.names), default=0)
+        self._has_tabs = bool(source.splitter and source.splitter.separator == "\t")
         self._has_flags = header.has_flags
         self._units_row = header.units[0] if header.units else 0
         self._held: list[Row] = []
@@ -116,6 +121,12 @@ class Body:
         if self._has_flags and row[1][0].lstrip().startswith("-"):
             self._ledger.add(row[0], row[0], "a negative time")
             return
+        within, beside = row[1][: self._width], filled(row[1][self._width :])
+        # A spreadsheet gives the header an empty cell over any note beside the table.
+        is_note = beside and len(row[1]) <= self._header_cells and not count_values(beside)
+        if is_note and count_values(within) > 1 and self._is_data((row[0], within)):
+            self._ledger.mend(row[0], "text beside the table is left out")
+            row = row[0], within
         if self._is_data(row):
             self._account(resumed=True)
             self._accept(row)
@@ -175,7 +186,11 @@ class Body:
             elif self._has_totals and _is_summary(cells, extremes=True):
                 reason = "a summary"
             elif not self._in_appendix and self._resembles_data(row, between):
-                self._accept(row)  # to be read, or to be refused with its row and column
+                # Programs and editors strip the tabs at the end of a line, as they do spaces.
+                if resumed and self._has_tabs and self._width / 2 < len(cells) < self._width:
+                    self._ledger.mend(number, "the last cells are lacking, and count as missing")
+                    cells = cells + [""] * (self._width - len(cells))
+                self._accept((number, cells))  # or refuse it, with its row and column
                 continue
             else:
                 reason = "text among the data" if resumed else "a footer"

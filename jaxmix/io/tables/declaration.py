@@ -13,9 +13,9 @@ from jaxmix.io.tables.headings import (
     tidied,
 )
 from jaxmix.io.tables.names import is_difference, usual_unit
-from jaxmix.io.tables.numbers import Notation
+from jaxmix.io.tables.numbers import Notation, is_value
 from jaxmix.io.tables.options import Options
-from jaxmix.io.tables.rows import filled, uncommented
+from jaxmix.io.tables.rows import UNITS_LABEL, filled, uncommented
 from jaxmix.io.tables.table import find_column, folded, matches
 from jaxmix.io.tables.units import is_unit, parse_unit
 
@@ -70,8 +70,9 @@ def _from_file(header: Header, first: Sequence[str], options: Options) -> dict[i
     expected = set(map(folded, options.known))
     texts = (tidied(part) for own in parts for part in own)
     known = {text for text in texts if header.literal or folded(text) in expected}
+    is_grid = len(parts) > 2 and all(is_value(own[-1]) for own in parts[1:] if filled(own))
     headings = {
-        position: _joined([split_heading(part, known) for part in filled(own)])
+        position: _joined([split_heading(part, known, is_corner=is_grid) for part in filled(own)])
         for position, own in enumerate(parts)
         if filled(own)
     }
@@ -79,7 +80,7 @@ def _from_file(header: Header, first: Sequence[str], options: Options) -> dict[i
     units = uncommented(header.units[1]) if header.units else []
     for position, cell in enumerate(units):
         heading = headings.get(position, None if header.names else Heading("", ""))
-        if heading is not None:
+        if heading is not None and not UNITS_LABEL.fullmatch(cell):
             headings[position] = _with_unit(heading, cell.strip(), header, options)
     return headings
 

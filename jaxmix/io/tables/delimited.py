@@ -14,7 +14,13 @@ Span = tuple[int, int]
 
 # Between spaces, a unit in brackets stays with its name, and a row of units is split at each.
 _BRACKETS = r"\[[^\[\]]{0,80}\]|\((?:[^()]|\([^()]{0,80}\)){0,80}\)"
-_WORD = re.compile(rf'"[^"]*"|(?:{_BRACKETS})(?!\S)|(?:{_BRACKETS}|\S)+(?: (?:{_BRACKETS})(?!\S))?')
+# So do the settings of a sweep, as in "T (K) @ t=10 s, q=2".
+_SETTING = r"[^\s,=]+=[^\s,]+(?: [^\s,=@]++(?! [(@]))?"
+_WORD = re.compile(
+    rf'"[^"]*"(?!\S)|(?:{_BRACKETS})(?!\S)|(?:{_BRACKETS}|\S)+(?: (?:{_BRACKETS})(?!\S))?'
+    rf"(?: @ (?:\d+: )?{_SETTING}(?:, {_SETTING})*)?"
+)
+_LIST = re.compile(r'\s*\((?:labels )?(".*")\)\s*')  # Fluent's ("Time Step" "T")
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _OPEN_QUOTE = re.compile(r'[,;|\t] *"(?![^"]*"(?:[,;|\t]|\s*$))')
 _PADDING = re.compile(r'(?<=") +(?=[,;|\t\n]|$)')
@@ -47,21 +53,24 @@ class Splitter:
         return csv.reader(tidied, delimiter=self.separator, skipinitialspace=True, strict=strict)
 
     def sample(self, lines: Sequence[tuple[int, str]]) -> list[Row]:
-        """The rows of some numbered lines, each known by its last line, as far as they split."""
+        """The rows of some numbered lines, each known by its last line."""
         rows: list[Row] = []
-        number = 0
+        number, line = 0, ""
 
         def texts() -> Iterator[str]:
-            nonlocal number
+            nonlocal number, line
             for number, line in lines:  # noqa: B007
                 yield line
 
-        try:
-            for cells in self.split(texts(), strict=False):
-                rows.append((number, cells))
-        except csv.Error:
-            pass
-        return rows
+        split = self.split(texts(), strict=False)
+        while True:
+            try:
+                cells = next(split)
+            except csv.Error:  # a cell past the size limit, which is refused if it is in the data
+                cells = line.split(self.separator)
+            except StopIteration:
+                return rows
+            rows.append((number, cells))
 
     def _aligned(self, line: str) -> list[str]:
         if not self.width:
@@ -113,7 +122,8 @@ def _placed(words: Iterator[re.Match[str]], spans: Sequence[Span], slack: int) -
 
 
 def _cells(line: str, pattern: re.Pattern[str]) -> list[str]:
-    return [cell.strip('"') for cell in pattern.findall(line)]
+    listed = _LIST.fullmatch(line)
+    return [cell.strip('"') for cell in pattern.findall(listed[1] if listed else line)]
 
 
 def _tidied(line: str) -> str:

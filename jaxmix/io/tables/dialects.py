@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 
 from jaxmix._core.errors import JaxmixError, option
+from jaxmix.io.tables.delimited import SPACE, Splitter
 from jaxmix.io.tables.header import Header
 
 Lines = Sequence[tuple[int, str]]
@@ -14,12 +15,14 @@ DECLARATION = re.compile(r"VARIABLES\s*=|Sig\d+\s", re.IGNORECASE)
 APPENDIX = re.compile(r"[A-Z ]*CALIBRATION (?:INPUTS|COMPUTED RESULTS|VALUES)")
 _SIGNAL = re.compile(r"\s*Sig(\d{1,4})[\t ,;]+(.*?)[\s,;]*")
 _STARTS_WITH_NUMBER = re.compile(r"\s*[-+]?\.?\d")
+_NOTE = re.compile(r"% ([\w ]+)[:,] *(.*?)[ ,]*")
+_GAPS = (r"\s{2,}", r"\s{2,}|(?<!,) (?=[A-Z][a-z ,-]{1,80} \()")
 _COMPONENTS = {3: "x y z", 6: "xx xy xz yy yz zz", 9: "xx xy xz yx yy yz zx zy zz"}
 
 
 def declared_header(lines: Lines) -> Header | None:
     """The header of a file in one of these dialects."""
-    for dialect in (_universal_analysis, _tecplot, _openfoam, _web_plot_digitizer):
+    for dialect in (_universal_analysis, _comsol, _tecplot, _openfoam, _web_plot_digitizer):
         if header := dialect(lines):
             return header
     return None
@@ -55,6 +58,27 @@ def _universal_analysis(lines: Lines) -> Header | None:
                 [(rows[0], names)], None, end, rows, has_flags=names[0].startswith("Time")
             )
     return None
+
+
+def _comsol(lines: Lines) -> Header | None:
+    """Notes such as `% Length unit: mm`, which is that of the coordinates, and then the names."""
+    start, first = _first_numbers(lines)
+    above = [(number, line) for number, line in lines if number < start and line.startswith("%")]
+    notes = dict(found.groups() for _, line in above if (found := _NOTE.fullmatch(line[:99])))
+    if "COMSOL" not in notes.get("Version", ""):
+        return None
+    number, line = above[-1][0], above[-1][1].lstrip("% ").rstrip()
+    splitter = Splitter("," if "," in first else SPACE)
+    width = len(next(splitter.split([first], strict=False)))
+    # Only one space follows a long name, and the next begins with a capital letter.
+    ways = splitter.sample([(0, line)])[0][1], *(re.split(gap, line) for gap in _GAPS)
+    names = next((names for names in ways if len(names) == width), None)
+    if names is None:
+        return Header([], None, start - 1)
+    if "Length unit" in notes and notes.get("Dimension") in ("1", "2", "3"):
+        for index, name in enumerate(names[: int(notes["Dimension"])]):
+            names[index] += "" if "(" in name else f" [{notes['Length unit']}]"
+    return Header([(number, names)], None, start - 1)
 
 
 def _tecplot(lines: Lines) -> Header | None:

@@ -162,6 +162,9 @@ class HeaderFinder:
             return False
         if is_comment(self._above[top][1]) != is_comment(self._above[top + 1][1]):
             return False
+        under_names = [cell for name, cell in zip(upper, lower, strict=False) if name.strip()]
+        if any(is_everyday_unit(bracketed(cell) or "") for cell in under_names):  # T over (°C)
+            return not _all_bracketed(lower) and not self._are_units(top + 1, top)
         with_units = [i for i, cell in enumerate(upper) if shows_unit(cell)]
         adds_units = bool(with_units) and not any(
             shows_unit("".join(lower[i : i + 1])) for i in with_units
@@ -192,7 +195,7 @@ def are_units(cells: Sequence[str], *, likely: bool = False) -> bool:
     """Whether a row is of units. Half of its cells suffice where that is `likely`."""
     words = [word for word in filled(cells) if word not in ("-", "1")]
     plain = [word for word in words if bracketed(word) is not None or is_everyday_unit(word)]
-    is_section = words == filled(cells[:1]) and re.fullmatch(r"\[[A-Za-z ]+\]", "".join(words))
+    is_section = words == filled(cells[:1]) and re.fullmatch(r"\[[A-Za-z :]+\]", "".join(words))
     if count_values(words) or (is_section and not is_everyday_unit(words[0][1:-1])):  # [step]
         return False
     if any(re.search("[°℃]", word) for word in plain):
@@ -214,7 +217,8 @@ def stacked(rows: Sequence[Sequence[str]]) -> list[tuple[str, ...]]:
         if index and upper and last.strip() and not filled(upper):
             group = " ".join(filled(columns[index - 1][:-1]))
             is_alike = not shows_unit(last) and {*likely_units(last)} <= {*likely_units(group)}
-            if repeats or (shows_unit(group) and is_alike):
+            same_unit = shows_unit(last) and last.split()[1:] == columns[index - 1][-1].split()[1:]
+            if repeats or (shows_unit(group) and is_alike) or same_unit:
                 columns[index] = (*columns[index - 1][:-1], last)
     return columns
 

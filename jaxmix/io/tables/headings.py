@@ -29,8 +29,10 @@ _QUANTITY_FIRST = re.compile(
 _RATIO = re.compile(r"[A-Z]/[A-JL-VX-Z]")  # H/C and W/C, but not W/K
 _BEGUN_UNIT = re.compile(r"(?:^| )(?:[kmMμu]?(?:W|J|g|Pa|cal)|[км]?(?:Вт|Дж|г)|Btu|lb)(?:/[^ ]*)?$")
 _MULTIPLIER = re.compile(r"10(?:\^\S+|[⁻²³⁴-⁹]+)|[x×*] ?1(?:00+|[eE][-+]?\d+)\b")
+_LABEL_AND_UNIT = re.compile(r"(.+)\(([^\W\d][\w .]*), ([^,]+)\)")  # Density (l, g/ml)
+_TWO_HEADINGS = re.compile(r"(.*?\S)(?: ?\\ ?| [/|] |(?<=[)\]])/ ?)(.+)")  # T [°C] / salt [%]
 _ESCAPED = re.compile(r"'+[=+\-@]")
-_PLAIN = str.maketrans("（）［］，／", "()[],/", "\ufeff\u200b")
+_PLAIN = str.maketrans("（）［］，／", "()[],/", "\ufeff\u200b\0")
 _LONGEST = 300
 
 
@@ -51,13 +53,21 @@ def tidied(cell: str) -> str:
     return unescaped(unicodedata.normalize("NFC", " ".join(cell.translate(_PLAIN).split())))
 
 
-def split_heading(cell: str, known: Collection[str] = ()) -> Heading:
-    """Read `T (°C)`, `k [mW/m/K]`, `T/K`, `p, kPa` or `Flow W/g`. Any of `known` is left whole."""
+def split_heading(cell: str, known: Collection[str] = (), *, is_corner: bool = False) -> Heading:
+    """Read `T (°C)`, `k [mW/m/K]`, `T/K`, `p, kPa` or `Flow W/g`. Any of `known` is left whole.
+
+    The corner of a grid may name both its rows and its columns, in either order.
+    """
     text = tidied(cell)
     is_species = _SPECIES.fullmatch(text) and not _CAPITALISED_WORD.fullmatch(text)
     if text in known or len(text) > _LONGEST or is_species:
         return Heading(text, text)
-    found = _in_brackets(text) or _at_the_end(text)
+    both = _TWO_HEADINGS.fullmatch(text)
+    if both and (text.endswith(")") or not is_everyday_unit(both[2])):
+        first, second = ((_name_and_unit(half) or ("", ""))[1] for half in both.groups())
+        if second and first != second and (first or is_corner):
+            return Heading(text, text, f"{first or 'none'} or {second}")  # refused, unless stated
+    found = _name_and_unit(text)
     if found is None:
         return Heading(text, text, doubt=_doubt(text))
     multiplier = _MULTIPLIER.search(found[0])
@@ -112,6 +122,15 @@ def _content(brackets: re.Match[str]) -> str:
     return (brackets[1] or brackets[2] or brackets[3] or "").strip()
 
 
+def _name_and_unit(text: str) -> tuple[str, str] | None:
+    if found := _LABEL_AND_UNIT.fullmatch(text):
+        name, label, unit = found.groups()
+        is_label = not is_gauge(f"{unit} {label}") and not (label[1:] and is_everyday_unit(label))
+        if is_label and is_everyday_unit(unit) and (len(unit) > 1 or _suits(name, unit)):
+            return f"{name}({label})", unit
+    return _in_brackets(text) or _at_the_end(text)
+
+
 def _in_brackets(text: str) -> tuple[str, str] | None:
     """Of several brackets the surest holds the unit, as in `Oxygen (%) (P)`; of equals the last."""
     ranked = [(_sureness(text, found), found.start(), found) for found in _BRACKETS.finditer(text)]
@@ -126,7 +145,9 @@ def _in_brackets(text: str) -> tuple[str, str] | None:
 def _sureness(text: str, found: re.Match[str]) -> int:
     before, unit, after = text[: found.start()], _content(found), text[found.end() :]
     name = before.rstrip(" ,/")
-    if not name or re.match(r" ?[/,]|[^ (\[]", after):
+    # A comma leads to the unit in "Mass (dry), g", and to a remark in "T (K), probe 1".
+    is_remark = after.startswith(", ") and not is_everyday_unit(after[2:])
+    if not name or (re.match(r" ?[/,\\]|[^ (\[]", after) and not is_remark):
         return 0
     if unit.isdigit():  # an index
         return int(text.endswith(" [1]") and not after)

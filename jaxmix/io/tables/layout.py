@@ -12,6 +12,7 @@ from jaxmix.io.tables.numbers import is_value
 from jaxmix.io.tables.options import Options
 from jaxmix.io.tables.rows import (
     NUMBERED,
+    UNITS_LABEL,
     Row,
     count_values,
     filled,
@@ -45,16 +46,17 @@ def find_layout(
     rows = [
         row for row in sample if not is_blank(row[1]) and (row[0] < first or options.allows(row[0]))
     ]
-    search = _Search(rows, options, align)
+    constants = _constants(rows)
+    search = _Search([row for row in rows if row[0] not in constants], options, align)
     if declared or options.header:
         header = declared or search.given_header()
-        data = [row for row in rows if header and row[0] > max(header.end, first - 1)]
-        data = [row for row in data if search.is_data(row)]
-        return Layout(header, data) if header and data else None
-    layout = search.first_table()
-    if layout is None:
-        return None
-    return layout._replace(data=[row for row in layout.data if row[0] >= first])
+        data = [row for row in rows if header and row[0] > header.end and search.is_data(row)]
+    else:
+        header, data = search.first_table() or (None, [])
+    if header and header.units and min(constants, default=header.end) < header.end:
+        header = header._replace(end=max(header.end, *constants))
+    data = [row for row in data if row[0] >= first]
+    return Layout(header, data) if header and data else None
 
 
 class _Search:
@@ -166,7 +168,7 @@ class _Search:
     def _is_table(self, layout: Layout, main: Layout) -> bool:
         """Whether a run above the main one is more than notes such as `Mass,5.2`."""
         cells = _typical(layout.data)[1]
-        if layout.data[-1][0] in main.header.rows:
+        if layout.data[-1][0] in main.header.rows or self._are_settings(layout, main):
             return False
         numeric = [own for _, own in layout.data if is_numeric(own) and len(own) == len(cells)]
         only_numbers = count_values(cells) == len(filled(cells))
@@ -189,6 +191,14 @@ class _Search:
             or (only_numbers and len(filled(cells)) > 1)
         )
 
+    def _are_settings(self, layout: Layout, main: Layout) -> bool:
+        """Whether a run and its seeming header lie within a longer list of names and values."""
+        own = {*layout.header.rows, *(number for number, _ in layout.data)}
+        around = {min(own) - 1, max(own) + 1} - main.header.rows
+        short = (row for row in self._rows if len(filled(row[1])) == 2)
+        pairs = {number for number, cells in short if not starts_with_value(cells)}
+        return own <= pairs and bool(around & pairs)
+
     def _misfit(self, layout: Layout) -> Header:
         """A row that was meant as the header, so that an error says how the data differ."""
         above = [row for row in self._above(layout.data[0][0]) if not is_comment(row[1])]
@@ -197,6 +207,18 @@ class _Search:
             if (named or (len(filled(cells)) > 1 and not self._align)) and not are_units(cells):
                 return Header([(number, cells)], None, number)
         return layout.header
+
+
+def _constants(rows: Sequence[Row]) -> set[int]:
+    """Rows such as `Gain` and `Baseline`, which have numbers but stand around one of `Units`."""
+    at = next((i for i, (_, cells) in enumerate(rows) if UNITS_LABEL.fullmatch(cells[0])), 0)
+    labelled = {n for n, cells in rows if cells[0][:1].isalpha() and count_values(cells) > 1}
+    above, below = (
+        [*itertools.takewhile(labelled.__contains__, (number for number, _ in side))]
+        for side in (reversed(rows[:at]), rows[at + 1 :])
+    )
+    is_followed = any(is_value(cells[0]) for _, cells in rows[at + 1 + len(below) :][:1])
+    return {*above, *below} if above and is_followed else set()
 
 
 def _units_with_a_one(rows: Sequence[Row]) -> list[int]:

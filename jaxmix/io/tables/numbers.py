@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
-from jaxmix._core.errors import JaxmixError, option
+from jaxmix._core.errors import JaxmixError, option, warn
 
 _NUMBER = re.compile(
     r"""(?P<sign>[+\-−–]?)
@@ -52,7 +52,7 @@ class Notation:
 
     Args:
         decimal: The decimal mark, if the user has named it.
-        missing: Spellings of a missing value, besides an empty cell, NaN, #N/A and undefined.
+        missing: Spellings of a missing value, besides an empty cell, NaN, NA, #N/A and undefined.
         seen: The decimal marks of the file's columns, which all of them share and add to.
     """
 
@@ -64,7 +64,8 @@ class Notation:
 
     def is_missing(self, cell: str) -> bool:
         """Whether a cell stands for no value."""
-        return cell.strip() in self._missing or cell.strip().lower() in ("nan", *_MISSING)
+        word = cell.strip()
+        return word in self._missing or word == "NA" or word.lower() in ("nan", *_MISSING)
 
     def plain_mark(self) -> str | None:
         """The decimal mark with which any parser reads plain numbers as `read` does, if any."""
@@ -82,6 +83,17 @@ class Notation:
             self._groups_thousands = found["group"] in _OTHER and _decimal_mark(found) is not None
         if self._decimal:
             self._seen.add(self._decimal)
+
+    def warn_of_thousands(self, cells: Sequence[str], separator: str, place: str) -> None:
+        """Once for a file, doubt a cell such as 1.000 if no other shows the decimal mark."""
+        words = [] if self._seen else [cell.strip().lstrip("+-") for cell in cells]
+        # Semicolons go with decimal commas, and no format of decimals writes both 950 and 1.250.
+        is_mixed = any(word.isdigit() and len(word) == 3 for word in words)
+        for word in filter(_EITHER_WAY.fullmatch, words):
+            if "." in word and (separator == ";" or (is_mixed and word.endswith("0"))):
+                self._seen.add(".")
+                warn(f"{place}: {word} is read as a decimal, but could be thousands. {_ask()}")
+                break
 
     def read(self, cells: Sequence[str], *, in_percent: bool = False) -> np.ndarray:
         """The numbers in a column. `in_percent` says that its unit is % already."""
@@ -143,10 +155,13 @@ class Notation:
         if own is None and _marks([digits]) - {decimal} and not self._groups_thousands:
             raise JaxmixError(
                 f"is ambiguous: it could be {digits.replace(',', '.')} or "
-                f"{re.sub('[.,]', '', digits)}. Say which mark is the decimal one, with "
-                f"{option('decimal', repr(','))} or {option('decimal', repr('.'))}."
+                f"{re.sub('[.,]', '', digits)}. {_ask()}"
             )
         return re.sub(rf"[^\d{decimal}]", "", digits).replace(",", ".")
+
+
+def _ask() -> str:
+    return f"Give the decimal mark: {' or '.join(option('decimal', repr(m)) for m in ',.')}"
 
 
 def _marks(cells: Sequence[str]) -> set[str]:

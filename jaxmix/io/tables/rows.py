@@ -9,8 +9,9 @@ from jaxmix.io.tables.numbers import is_value
 Row = tuple[int, list[str]]  # its number in the file, and its cells
 
 # A spreadsheet's #N/A or #DIV/0! is a cell, and must not hide its row.
-COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|!|%(?![,;\t]|\s*$)|//)[#!%/]*")
+COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|!|%(?![,;\t]|\s*$)|//|\(\(xy/)[#!%/]*")
 NUMBERED = re.compile(r"\s*#\d+\w?\s*")  # a sample's label, or a number commented out
+UNITS_LABEL = re.compile(r"\s*units?:?\s*", re.IGNORECASE)  # begins a row of units
 _RULE = "-=_*:|+ \t"
 _RULED = re.compile(r"[-=_*]{3}")
 
@@ -53,7 +54,7 @@ def is_comment(cells: Sequence[str]) -> bool:
 
 def is_blank(cells: Sequence[str]) -> bool:
     """Whether a row is empty, a ruled line, a Markdown fence, or the Ctrl-Z of a DOS file."""
-    text = " ".join(cells).strip(" \t\r\n\xa0\x1a")
+    text = " ".join(cells).strip(" \t\r\n\xa0\x1a\0")
     return (
         not text
         or text.startswith("```")
@@ -91,6 +92,19 @@ class Ledger(list[Skipped]):
     def __init__(self) -> None:
         super().__init__()
         self.last_kept = 0
+        self._mended: dict[str, tuple[int, int]] = {}
+
+    def mend(self, row: int, how: str) -> None:
+        """Record a row that is data, once it is made to fit the header."""
+        first, count = self._mended.get(how, (row, 0))
+        self._mended[how] = first, count + 1
+
+    def mended(self) -> list[str]:
+        """A sentence on each way in which rows were made to fit."""
+        return [
+            f"In row {first}{f' and {count - 1:,} more' if count > 1 else ''}, {how}."
+            for how, (first, count) in self._mended.items()
+        ]
 
     def add(self, first: int, last: int | None, reason: str) -> None:
         """Record some rows."""

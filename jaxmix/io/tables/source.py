@@ -26,6 +26,7 @@ _FEWEST_LONG_ROWS = 5
 _ENOUGH_DATA = 150  # rows in a stretch that have a digit
 _DIGIT = re.compile(r"\d")
 _NUMBER_FIRST = re.compile(r'[\s",;|]*[-+]?\.?\d')
+_NOTE = re.compile(r"\s*[#%!][A-Za-z ]+:\s")
 _NO_BRACKETS = str.maketrans("()", "  ")
 
 
@@ -68,9 +69,12 @@ class Source:
                 yield first, cells
                 first = self.number + 1
         except csv.Error as error:
+            cause = f"cannot split it into cells ({error}). Check"
+            if "field limit" in str(error):
+                limit = f"{csv.field_size_limit():,} characters"
+                cause = f"a cell is longer than the limit of {limit}. Shorten it, check"
             raise JaxmixError(
-                f"row {first}: cannot split it into cells ({error}). Check its quotation marks, "
-                f"or leave it out with {option('rows')}."
+                f"row {first}: {cause} its quotation marks, or leave it out with {option('rows')}."
             ) from None
 
     def peek(self, count: int) -> list[str]:
@@ -185,6 +189,8 @@ def _text_layout(
     lines = dict(sample)
 
     def align(row: Row, data: Row) -> Row:
+        if _NOTE.match(lines[row[0]]):  # whose words are no names, however well they fit
+            return row[0], ["#", lines[row[0]]]
         cells = over(lines[row[0]], spans_of(lines[data[0]], data[1]))
         if cells is None or (len(row[1]) == len(data[1]) and not is_comment(row[1])):
             return row
@@ -196,10 +202,23 @@ def _text_layout(
         *splitter.sample([line for line in sample if line[0] < cut]),
         *splitter.sample([line for line in sample if line[0] >= cut]),
     ]
+    if _has_row_names(rows, lines):
+        rows[0] = rows[0][0], ["", *rows[0][1]]
     layout = find_layout(rows, options, align if splitter.is_aligned else None, declared)
     if layout and splitter.is_aligned and options.unit_row:
         rows = [align(row, layout.data[0]) for row in rows if row[0] == options.unit_row]
     return layout and _with_units(layout, rows, options)
+
+
+def _has_row_names(rows: Sequence[Row], lines: dict[int, str]) -> bool:
+    """R begins each row with its name in quotes, and the header has no cell for those."""
+    rows = [row for row in rows if filled(row[1])]
+    return len(rows) > 1 and all(
+        lines[number].startswith('"')
+        and lines[number].count('"') < 2 * len(cells)
+        and filled_width(cells) == len(rows[0][1]) + 1
+        for number, cells in rows[1:]
+    )
 
 
 def _with_units(layout: Layout, rows: Sequence[Row], options: Options) -> Layout:

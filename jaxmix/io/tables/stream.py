@@ -50,7 +50,7 @@ class TableStream:
             self.columns = declared_columns(header, data[0][1], options)
         self._declared = list(self.columns)
         self._unnamed = sorted(set(range(self.width)) - {c.position for c in self.columns})
-        self._ledger = Ledger()
+        self.ledger = Ledger()
         self._record_rows_above()
 
     @property
@@ -64,7 +64,7 @@ class TableStream:
         ]
         if self._source.is_cut_short:
             gaps.append(Skipped(int(self._options.last_row) + 1, None, UNCHOSEN))
-        return sorted([*self._ledger, *gaps], key=lambda entry: entry.first)
+        return sorted([*self.ledger, *gaps], key=lambda entry: entry.first)
 
     def column(self, name: str) -> Column:
         """The column that `name` stands for."""
@@ -77,7 +77,7 @@ class TableStream:
         first = size or max(_FEWEST_ROWS, _BLOCK_CELLS // _FIRST_SHARE // self.width)
         size = size or max(_FEWEST_ROWS, _BLOCK_CELLS // self.width)
         with naming(self.path):
-            body = Body(self._source, self._declared, self._options, self._ledger)
+            body = Body(self._source, self._declared, self._options, self.ledger)
             # The first block shows how each column writes its numbers.
             block = self._by_cell(*body.take(first))
             if not len(block.rows):
@@ -99,7 +99,8 @@ class TableStream:
             for name, values in block.items():
                 parts[name].append(values)
         arrays = {column.name: _joined(parts.pop(column.name)) for column in self.columns}
-        notes = [*self._notes, *filter(None, (column.note() for column in self.columns))]
+        doubts = filter(None, map(Column.note, self.columns))
+        notes = [*self._notes, *self.ledger.mended(), *doubts]
         rows = np.concatenate(numbers)
         return Table(arrays, self._units(), rows, self._headings(), self.skipped, notes)
 
@@ -107,17 +108,17 @@ class TableStream:
         header, previous = self._source.layout.header, 0
         for number, cells in self._source.above:
             if previous + 1 < number <= header.end and self._options.first_row > 1:  # not sampled
-                self._ledger.add(previous + 1, number - 1, ABOVE)
+                self.ledger.add(previous + 1, number - 1, ABOVE)
             if number in header.rows:
-                self._ledger.last_kept = number
+                self.ledger.last_kept = number
             elif number > header.end and not self._options.allows(number):
                 break
             elif not is_blank(cells):
-                self._ledger.add(previous + 1, number, ABOVE)
+                self.ledger.add(previous + 1, number, ABOVE)
             previous = number
         if header.end + 1 < self._options.spans[0][0] > (self._options.unit_row or 0) + 1:
-            self._ledger.add(header.end + 1, self._options.spans[0][0] - 1, UNCHOSEN)
-        self._ledger.last_kept = self._source.number
+            self.ledger.add(header.end + 1, self._options.spans[0][0] - 1, UNCHOSEN)
+        self.ledger.last_kept = self._source.number
 
     def _headings(self) -> dict[str, str]:
         texts = [column.heading.text for column in self.columns]
@@ -140,6 +141,11 @@ class TableStream:
         for column in self.columns:
             if not column.is_text:
                 column.notation.learn(cells[column.position])
+        separator = self._source.splitter.separator if self._source.splitter else ""
+        for column in self.columns:
+            if not column.is_text:
+                place = f"{self.path}, column {column.name!r}"
+                column.notation.warn_of_thousands(cells[column.position], separator, place)
         arrays = {c.name: c.read(cells[c.position], numbers) for c in self.columns}
         return Table(arrays, self._units(), np.array(numbers, int), self._headings())
 

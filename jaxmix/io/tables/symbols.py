@@ -100,7 +100,7 @@ _GAUGE = re.compile(
     r"(?:[mkh]?(?:bar|Pa)|psi|atm|kgf?/cm\^?[2²])[ ,_-]*\(?(?:g|ga\.?|gauge|gage|rel|ü)\)?",
     re.IGNORECASE,
 )
-_JOINED_ALONE = re.compile(r"[mμuk]?(?:Pa|N|W)s|[mk]?Nm")
+_JOINED_ALONE = re.compile(r"[mμuk]?(?:Pa|N|W)s|[mμuk]?N[cm]?m")
 _MASS_OR_HEAT = re.compile(r"[mk]?(?:g|J|cal)", re.IGNORECASE)
 _LONGEST_JOINED = 8
 _MOST_READINGS = 64

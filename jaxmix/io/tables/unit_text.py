@@ -18,7 +18,7 @@ _PURE_NUMBER = re.compile(
 _BASIS = r"(?:wt|weight|mass|mol|mole|vol|at|RH)\.?"
 # Each is applied in turn: the first group to the text as it came, the second to its plain form.
 _SIGNS = (
-    ("[⁺⁻]?[⁰¹²³⁴-⁹]+", r"^\g<0>"),
+    ("[-−–⁺⁻]?[⁰¹²³⁴-⁹]+", r"^\g<0>"),
     ("[º˚]", "°"),
     ("¡æ|¡É|癈|°\\s?С", "°C"),  # ℃ or °C read in the wrong code page, and a Cyrillic С
     # Whatever another code page or a lossy copy has left of a degree sign.
@@ -61,6 +61,8 @@ def terms(text: str) -> tuple[float, list[Term]]:
     """The leading factor of a unit, if any, and its words. All after a slash divides: W/m K."""
     if len(text) > LONGEST_UNIT:
         raise JaxmixError("it is too long")
+    if " or " in text:
+        raise JaxmixError("only one of them can be the column's")
     text = _plain(text)
     if _PURE_NUMBER.fullmatch(text):
         return 1.0, []
