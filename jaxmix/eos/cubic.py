@@ -14,11 +14,13 @@ from jaxtyping import Array
 from jaxmix._core.constants import GAS_CONSTANT
 from jaxmix._core.logarithm import log, log1p, power_or_zero
 from jaxmix._core.polynomials import horner
-from jaxmix._core.safe import divide, slope
+from jaxmix._core.safe import divide
 from jaxmix._engine.parts import Parts, dot, each, split, sum_of, weighted_sums
+from jaxmix.eos.base import PHASES as PHASES
+from jaxmix.eos.base import AbstractEquationOfState, Blend
 from jaxmix.eos.roots import free_volume
 
-PHASES = ("stable", "vapor", "liquid")
+_FEW = 4  # species, whose pairs cost less than a branch
 _LEAST_COVOLUME = 1e-19  # m³ for each J/K of n R
 RootAlpha = Callable[[Array, Array, Array, Array], Array]
 
@@ -47,8 +49,26 @@ class Cubic:
         return self.omega_b * GAS_CONSTANT * T_c / p_c
 
 
-class Fluid(eqx.Module):
-    """A cubic equation with its species' constants. Amounts `n` are in mol and `V` is in m³."""
+@dataclasses.dataclass(frozen=True)
+class _Soave:
+    """√α = 1 + m (1 − √T_r), with m a polynomial in the acentric factor."""
+
+    factors: tuple[float, float, float]
+    signed: bool = False  # otherwise its absolute value is taken
+
+    def line(self, T_c: Array, omega: Array) -> tuple[Array, Array]:
+        """The signed T_c √α as a line in √T: its intercept and its slope."""
+        m = self.factors[0] + omega * (self.factors[1] + omega * self.factors[2])
+        return (1 + m) * T_c, -m * power_or_zero(T_c, 0.5)
+
+    def __call__(self, T: Array, T_c: Array, omega: Array, _: Array) -> Array:
+        intercept, slope = self.line(T_c, omega)
+        root = intercept + slope * jnp.sqrt(T)
+        return root if self.signed else jnp.where(root < 0, -root, root)
+
+
+class CubicEquation(AbstractEquationOfState):
+    """A cubic equation with its species' constants. With no `kij`, no pair interacts."""
 
     form: Cubic = eqx.field(static=True)
     T_c: Array
@@ -57,88 +77,114 @@ class Fluid(eqx.Module):
     attraction_slope: Array
     covolume: Array
     volume_shift: Array
-    kij: Array
-
-    def blend(self, n: Parts) -> "Blend":
-        """The fluid at one composition."""
-        return Blend(self, n)
+    kij: Array | None
 
     def helmholtz(self, T: Array, V: Array, n: Parts) -> Array:
-        """`Blend.helmholtz`, as a function of the amounts too."""
         return self.blend(n).helmholtz(T, V)
 
-    def pressure(self, T: Array, V: Array, n: Parts) -> Array:
-        """`Blend.pressure`, likewise."""
-        return self.blend(n).pressure(T, V)
+    def least_volume(self, n: Parts) -> Array:
+        return self.blend(n).least_volume
 
-    def energy(self, T: Array, V: Array, n: Parts) -> Array:
-        """`Blend.energy`, likewise."""
-        return self.blend(n).energy(T, V)
-
-    def enthalpy(self, T: Array, V: Array, n: Parts) -> Array:
-        """`Blend.enthalpy`, likewise."""
-        return self.blend(n).enthalpy(T, V)
+    def blend(self, n: Parts) -> "CubicBlend":
+        return CubicBlend(self, n)
 
     def volume(self, T: Array, p: Array, n: Parts, phase: str) -> Array:
-        """`Blend.volume`, likewise."""
+        """`Blend.volume`, as a function of the amounts too."""
         return self.blend(n).volume(T, p, phase)
 
 
-class Blend:
-    """Fixed amounts of a `Fluid`, with the sums over species that do not depend on T or V."""
+Fluid = CubicEquation  # until correlations/peneloux.py has the new name
 
-    def __init__(self, fluid: Fluid, n: Parts) -> None:
-        self._fluid = fluid
-        at_critical = GAS_CONSTANT * jnp.sqrt(fluid.form.omega_a / fluid.p_c)
-        self._weights = each(jnp.multiply, n, split(at_critical))
+
+class CubicBlend(Blend):
+    """Fixed amounts of a cubic's fluid, with the sums over species that do not depend on T or V."""
+
+    def __init__(self, cubic: CubicEquation, n: Parts) -> None:
+        self._cubic, self._amounts = cubic, n
+        self._scales = GAS_CONSTANT * jnp.sqrt(cubic.form.omega_a / cubic.p_c)
         self.quadratic: tuple[Array, list[Array]] | None = None
         self.gas_constant = GAS_CONSTANT * sum_of(n)
-        self.covolume, self.shift = dot(n, fluid.covolume), dot(n, fluid.volume_shift)
+        self.covolume, self.shift = _sums(n, cubic.covolume, cubic.volume_shift)
+        self.least_volume = self.covolume - self.shift
+        # Worked out for all species at once, and outside any loop.
+        self._lines = None
+        if isinstance(alpha := cubic.form.root_alpha, _Soave):
+            self._lines = [self._scales * x for x in alpha.line(cubic.T_c, cubic.omega)]
+            self._signed = alpha.signed
+
+    def _flipped(self, root: Array) -> Parts:
+        """The amounts, each with the sign that its species' line has at this √T."""
+        assert self._lines is not None
+        if self._signed:
+            return self._amounts
+        return each(
+            lambda n, intercept, slope: jnp.where(intercept + slope * root < 0, -n, n),
+            self._amounts,
+            *map(split, self._lines),
+        )
 
     def _roots(self, T: Array) -> Parts:
         """n √a of each species."""
-        fluid = self._fluid
-        constants = map(split, (fluid.T_c, fluid.omega, fluid.attraction_slope))
-        return each(lambda w, *own: w * fluid.form.root_alpha(T, *own), self._weights, *constants)
+        if self._lines is not None:
+            root, lines = jnp.sqrt(T), map(split, self._lines)
+            return each(lambda n, a, b: n * (a + b * root), self._flipped(root), *lines)
+        cubic = self._cubic
+        constants = map(split, (self._scales, cubic.T_c, cubic.omega, cubic.attraction_slope))
+        return each(
+            lambda n, scale, *own: n * scale * cubic.form.root_alpha(T, *own),
+            self._amounts,
+            *constants,
+        )
 
-    def _paired(self, w: Parts) -> Parts:
-        """Σ_j (1 − k_ij) w_j for each i."""
-        return weighted_sums(w, 1 - self._fluid.kij)
+    def _paired(self, v: Parts, w: Parts) -> Array:
+        """Σ_i Σ_j v_i w_j (1 − k_ij)."""
+        kij = self._cubic.kij
+        return sum_of(v) * sum_of(w) if kij is None else dot(v, weighted_sums(w, 1 - kij))
 
     def _attraction(self, T: Array) -> Array:
         """a n²."""
         if self.quadratic:
             return horner(self.quadratic[1], jnp.sqrt(T) - self.quadratic[0])
         w = self._roots(T)
-        return dot(w, self._paired(w))
+        return self._paired(w, w)
 
-    def near(self, T: Array) -> "Blend":
-        """A stand-in whose cost does not depend on the species, with each √a a line in √T.
+    def near(self, T: Array) -> "CubicBlend":
+        """A stand-in whose cost does not depend on the species, with a as a quadratic in √T.
 
-        With Soave's α it is exact from T as far as the nearest zero of any species' α. It is not
-        to be differentiated in the parameters.
+        With Soave's α it is exact from T as far as the nearest zero of any species' α.
         """
-        root = jnp.sqrt(T)
+        root, kij = jnp.sqrt(T), self._cubic.kij
 
-        def lines() -> tuple[Parts, Parts]:
-            return jax.jvp(self._roots, (T,), (2 * root,))
+        def roots(root: Array) -> tuple[Parts, Parts]:
+            return jax.jvp(lambda r: self._roots(r * r), (root,), (jnp.ones_like(root),))
+
+        def expansion(paired: Callable[[Parts, Parts], Array]) -> list[Array]:
+            if self._lines is None:
+                (w, dw), (_, bend) = jax.jvp(roots, (root,), (jnp.ones_like(root),))
+                return [paired(w, w), 2 * paired(w, dw), paired(dw, dw) + paired(bend, w)]
+            w, dw = self._roots(T), each(jnp.multiply, self._flipped(root), split(self._lines[1]))
+            return [paired(w, w), 2 * paired(w, dw), paired(dw, dw)]
 
         def with_pairs() -> list[Array]:
-            w, dw = lines()
-            paired = self._paired(dw)
-            return [dot(w, self._paired(w)), 2 * dot(w, paired), dot(dw, paired)]
+            return expansion(self._paired)
 
         def without() -> list[Array]:
-            w, dw = map(sum_of, lines())
-            return [w * w, 2 * w * dw, dw * dw]
+            if self._lines is None:
+                return expansion(lambda v, w: sum_of(v) * sum_of(w))
+            intercept, slope = _sums(self._flipped(root), *self._lines)
+            w = intercept + slope * root
+            return [w * w, 2 * w * slope, slope * slope]
 
         near = copy.copy(self)
-        near.quadratic = root, lax.cond(jnp.any(self._fluid.kij != 0), with_pairs, without)
+        if kij is None or len(kij) <= _FEW:
+            near.quadratic = root, with_pairs()
+        else:
+            near.quadratic = root, lax.cond(jnp.any(kij != 0), with_pairs, without)
         return near
 
     def _reduced(self, V: Array, cohesion: Array) -> Array:
         """The residual Helmholtz energy over T, from a n² / T."""
-        first, second = self._fluid.form.deltas
+        first, second = self._cubic.form.deltas
         # Species with T_c = 0 have no covolume, and the quotient below has its limit all the same.
         width = (first - second) * (self.covolume + _LEAST_COVOLUME * self.gas_constant)
         reach = divide(log1p(width / (V + self.shift + second * self.covolume)), width)
@@ -147,29 +193,8 @@ class Blend:
     def _over_T(self, T: Array, V: Array) -> Array:
         return self._reduced(V, self._attraction(T) / T)
 
-    def helmholtz(self, T: Array, V: Array) -> Array:
-        """The Helmholtz energy less that of the ideal gas at the same T, V and n, in J."""
-        return T * self._over_T(T, V)
-
-    def pressure(self, T: Array, V: Array) -> Array:
-        """−∂A/∂V."""
-        return T * (self.gas_constant / V - slope(lambda v: self._over_T(T, v), V))
-
-    def entropy(self, T: Array, V: Array) -> Array:
-        """The residual entropy, −∂A/∂T."""
-        return -slope(lambda t: self.helmholtz(t, V), T)
-
-    def energy(self, T: Array, V: Array) -> Array:
-        """The residual internal energy, and NaN beyond close packing."""
-        possible = jnp.where(V + self.shift > self.covolume, T, jnp.nan)
-        return -T * possible * slope(lambda t: self._over_T(t, V), T)
-
-    def enthalpy(self, T: Array, V: Array) -> Array:
-        """The residual enthalpy."""
-        return self.energy(T, V) - T * V * slope(lambda v: self._over_T(T, v), V)
-
     def volume(self, T: Array, p: Array, phase: str) -> Array:
-        """The volume at a pressure: the largest root, the smallest, or the one of least G."""
+        """As for any equation, from the closed forms of a cubic's roots."""
         ideal = self.gas_constant * T / jnp.where(p > 0, p, jnp.nan)
         cohesion = self._attraction(T) / T
         A, B = cohesion / (self.gas_constant * ideal), self.covolume / ideal
@@ -182,18 +207,14 @@ class Blend:
         def dense(small: Array, large: Array) -> Array | bool:
             return gibbs(small) < gibbs(large) if phase == "stable" else phase == "liquid"
 
-        return (free_volume(A, B, self._fluid.form.deltas, dense) + B) * ideal - self.shift
+        return (free_volume(A, B, self._cubic.form.deltas, dense) + B) * ideal - self.shift
 
 
-def _soave(*factors: float, signed: bool = False) -> RootAlpha:
-    """√α = 1 + m (1 − √T_r), with m a polynomial in the acentric factor."""
-
-    def root_alpha(T: Array, T_c: Array, omega: Array, _: Array) -> Array:
-        m = factors[0] + omega * (factors[1] + omega * factors[2])
-        root = (1 + m) * T_c - m * power_or_zero(T_c, 0.5) * jnp.sqrt(T)
-        return root if signed else jnp.where(root < 0, -root, root)
-
-    return root_alpha
+def _sums(n: Parts, *columns: Array) -> Parts:
+    """Σ n_i c_i for each column c. Over many species, one product is faster than the sums."""
+    if isinstance(n, tuple):
+        return tuple(dot(n, split(column)) for column in columns)
+    return weighted_sums(n, jnp.stack(columns, 1))
 
 
 def _redlich_kwong(T: Array, T_c: Array, _: Array, attraction_slope: Array) -> Array:
@@ -212,8 +233,8 @@ _PR = (
 
 EQUATIONS: dict[str, Cubic | None] = {
     "ideal": None,
-    "srk": Cubic(*_RK, _soave(0.480, 1.574, -0.176)),
-    "srk-pele": Cubic(0.42748, 0.08664, _RK[2], _soave(0.48508, 1.5517, -0.151613, signed=True)),
-    "peng-robinson": Cubic(*_PR, _soave(0.37464, 1.54226, -0.26992)),
+    "srk": Cubic(*_RK, _Soave((0.480, 1.574, -0.176))),
+    "srk-pele": Cubic(0.42748, 0.08664, _RK[2], _Soave((0.48508, 1.5517, -0.151613), signed=True)),
+    "peng-robinson": Cubic(*_PR, _Soave((0.37464, 1.54226, -0.26992))),
     "redlich-kwong": Cubic(*_RK, _redlich_kwong, needs_omega=False),
 }

@@ -1,4 +1,4 @@
-"""Whether one phase of a cubic equation is stable, by the tangent-plane criterion.
+"""Whether one phase is stable, by the tangent-plane criterion.
 
 A phase splits if some trial phase at the same T and p lies below the tangent to its Gibbs energy.
 The trials descend by successive substitution.
@@ -7,6 +7,7 @@ The trials descend by successive substitution.
 import math
 from typing import NamedTuple
 
+import equinox as eqx
 import jax
 import jax.numpy as jnp
 from jax import lax
@@ -15,7 +16,8 @@ from jaxtyping import Array
 from jaxmix._core.constants import GAS_CONSTANT
 from jaxmix._core.safe import rounding
 from jaxmix._engine.parts import split, stack
-from jaxmix.eos.cubic import Fluid
+from jaxmix.eos.base import AbstractEquationOfState
+from jaxmix.eos.cubic import CubicEquation
 
 _MOST_STEPS = 200
 _PURE_TRIALS = 2
@@ -34,25 +36,48 @@ def log_vapor_pressure(T: Array, T_c: Array, p_c: Array, omega: Array | float) -
     return jnp.log(p_c) + 7 / 3 * math.log(10) * (1 + omega) * (1 - T_c / T)
 
 
-def would_split(fluid: Fluid, T: Array, p: Array, v: Array, X: Array, counted: Array) -> Array:
+def _log_fugacity_over_fraction(
+    equation: AbstractEquationOfState, T: Array, v: Array, X: Array
+) -> Array:
+    residual = jax.grad(lambda n: equation.blend(n).helmholtz(T, v))(split(X))
+    return jnp.log(GAS_CONSTANT * T / v) + stack(residual) / (GAS_CONSTANT * T)
+
+
+def _volatilities(
+    equation: AbstractEquationOfState, T: Array, p: Array, count: int
+) -> tuple[Array, Array]:
+    """For each species as a pure liquid, a rough ln of its vapour pressure and of its fugacity."""
+    if isinstance(equation, CubicEquation):
+        log_p = log_vapor_pressure(T, equation.T_c, equation.p_c, equation.omega)
+        return log_p, log_p + equation.covolume * p / (GAS_CONSTANT * T)
+
+    def log_fugacity(X: Array) -> Array:
+        v = equation.blend(X).volume(T, p, "liquid")
+        return jnp.sum(X * _log_fugacity_over_fraction(equation, T, v, X))
+
+    found = jax.vmap(log_fugacity)(jnp.eye(count, dtype=T.dtype))
+    found = jnp.where(jnp.isnan(found), jnp.log(p), found)
+    return found, found
+
+
+def would_split(
+    equation: AbstractEquationOfState, T: Array, p: Array, v: Array, X: Array, counted: Array
+) -> Array:
     """Whether a second phase would form from one of molar volume `v` and mole fractions `X`.
 
     Only the `counted` species may enter that phase. A cell with a NaN gives False.
     """
-    fluid, T, p, v, X = lax.stop_gradient((fluid, T, p, v, X))
-    RT, tolerance = GAS_CONSTANT * T, max(1e-8, 200 * rounding(T))
-
-    def log_fugacity_over_fraction(volume: Array, fractions: Array) -> Array:
-        residual = jax.grad(fluid.helmholtz, 2)(T, volume, split(fractions))
-        return jnp.log(RT / volume) + stack(residual) / RT
-
+    equation = jax.tree.map(lambda x: lax.stop_gradient(x) if eqx.is_array(x) else x, equation)
+    T, p, v, X = lax.stop_gradient((T, p, v, X))
+    tolerance = max(1e-8, 200 * rounding(T))
     log_X = jnp.log(jnp.where(counted, X, 1))
-    plane = log_X + log_fugacity_over_fraction(v, X)
+    plane = log_X + _log_fugacity_over_fraction(equation, T, v, X)
 
     def substitute(log_amounts: Array) -> tuple[Array, Array, Array]:
         log_w = jax.nn.log_softmax(jnp.where(counted, log_amounts, 2 * _NONE))
         w = jnp.exp(log_w)
-        following = plane - log_fugacity_over_fraction(fluid.volume(T, p, split(w), "stable"), w)
+        volume = equation.blend(split(w)).volume(T, p, "stable")
+        following = plane - _log_fugacity_over_fraction(equation, T, volume, w)
         gaps = jnp.where(counted, log_w - following, 0)
         distance = jnp.sum(w * gaps)
         # At a stationary point all the gaps are equal.
@@ -66,9 +91,9 @@ def would_split(fluid: Fluid, T: Array, p: Array, v: Array, X: Array, counted: A
         moving = search.change > math.sqrt(tolerance) / 10
         return (search.distance >= -tolerance) & moving & (search.steps < _MOST_STEPS)
 
-    log_saturation = log_vapor_pressure(T, fluid.T_c, fluid.p_c, fluid.omega)
+    log_saturation, log_liquid = _volatilities(equation, T, p, len(X))
     # A second liquid, such as water from a fuel, is nearly pure in a species close to saturation.
-    activity = jnp.where(counted, plane - log_saturation - fluid.covolume * p / RT, _NONE)
+    activity = jnp.where(counted, plane - log_liquid, _NONE)
     pure = []
     for _ in range(min(_PURE_TRIALS, len(X))):
         # Not `== max`: a compiler may work out each side anew, and round them differently.

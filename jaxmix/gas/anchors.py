@@ -10,7 +10,8 @@ from jaxtyping import Array
 from jaxmix._core.errors import JaxmixError, listing, option, warn
 from jaxmix._core.leaves import as_leaf
 from jaxmix._core.safe import divide_or_zero, mixing_precisions
-from jaxmix.eos.cubic import EQUATIONS, Cubic, Fluid
+from jaxmix.eos.base import AbstractEquationOfState
+from jaxmix.eos.cubic import EQUATIONS, Cubic, CubicEquation
 from jaxmix.eos.stability import log_vapor_pressure
 from jaxmix.gas import compounds
 from jaxmix.gas.compounds import DENSE_PROPERTIES, Excesses
@@ -24,15 +25,18 @@ _FITTED = "fitted to the saturated liquid, for "
 _THINNEST_LIQUID = 1.5  # V_c / v
 
 
-def with_anchors(species: list[Species], eos: str) -> list[Species]:
+def with_anchors(species: list[Species], eos: str | AbstractEquationOfState) -> list[Species]:
     """The species, with V_c and anchors from the bundled table where they lack their own."""
+    if eos == "ideal":
+        raise _needs_density()
     found, lost = [], []
+    ours = _FITTED + eos if isinstance(eos, str) else None
     for one in species:
         # An anchor makes up for one equation's error in the liquid's density.
         stale = [
             key
             for key in _KEYS
-            if (note := one.sources.get(key, "")).startswith(_FITTED) and note != _FITTED + eos
+            if (note := one.sources.get(key, "")).startswith(_FITTED) and note != ours
         ]
         if stale:
             one = amended(one, **dict.fromkeys(stale), sources=dict.fromkeys(stale, "none"))
@@ -44,26 +48,28 @@ def with_anchors(species: list[Species], eos: str) -> list[Species]:
             lost.append(one.name)
         found.append(one)
     if lost:
+        remedy = f"Build the mixture again with from_names(eos={eos!r})."
         warn(
             f"The dense-transport anchors of {listing(lost)} were fitted for another equation of "
-            f"state, and are left out. Build the mixture again with from_names(eos={eos!r})."
+            f"state, and are left out. {remedy if ours else 'Give the species their own.'}"
         )
     return found
 
 
-def cubic_for_dense_transport(eos: str) -> Cubic:
-    """The equation of this name, which must not be the ideal gas's."""
+def _needs_density() -> JaxmixError:
+    return JaxmixError(
+        f"{option('dense_transport', 'True')} needs the density of a cubic equation of "
+        f"state. Choose one, such as {option('eos', repr('peng-robinson'))}, or give "
+        f"{option('dense_transport', 'False')}."
+    )
+
+
+def anchored(species: Species, eos: str | AbstractEquationOfState, excesses: Excesses) -> Species:
+    """The species with each anchor that it lacks and has liquid data for, if `eos` is a cubic."""
+    if not isinstance(eos, str):
+        return species
     if (form := EQUATIONS[eos]) is None:
-        raise JaxmixError(
-            f"{option('dense_transport', 'True')} needs the density of a cubic equation of "
-            f"state. Choose one, such as {option('eos', repr('peng-robinson'))}, or give "
-            f"{option('dense_transport', 'False')}."
-        )
-    return form
-
-
-def anchored(species: Species, eos: str, excesses: Excesses) -> Species:
-    """The species with each anchor that it lacks and has liquid data for."""
+        raise _needs_density()
     wanted = {
         key: index
         for index, (key, name) in enumerate(zip(_KEYS, DENSE_PROPERTIES, strict=True))
@@ -80,7 +86,7 @@ def anchored(species: Species, eos: str, excesses: Excesses) -> Species:
     own = {key: getattr(species, key) for key in (*needed, "volume_shift")}
     own = {key: as_leaf(0.0 if value is None else value) for key, value in own.items()}
     with mixing_precisions():
-        values = list(_fit(cubic_for_dense_transport(eos), own, *map(as_leaf, points)))
+        values = list(_fit(form, own, *map(as_leaf, points)))
     return amended(
         species,
         **{key: values[index] for key, index in wanted.items()},
@@ -95,7 +101,7 @@ def _fit(form: Cubic, own: dict[str, Array], T: Array, excess: Array) -> Array:
     V_c = jnp.where(own["V_c"] > 0, own["V_c"], dense.critical_volume(T_c, p_c, omega))
     covolume = jnp.where(own["covolume"] > 0, own["covolume"], form.covolume(T_c, p_c))
     columns = T_c, p_c, omega, own["attraction_slope"], covolume, own["volume_shift"]
-    fluid = Fluid(form, *(x[None] for x in columns), kij=jnp.zeros((1, 1), T.dtype))
+    fluid = CubicEquation(form, *(x[None] for x in columns), kij=jnp.zeros((1, 1), T.dtype))
 
     def reduced_density(t: Array) -> Array:
         p = jnp.exp(log_vapor_pressure(t, T_c, p_c, omega))

@@ -1,11 +1,17 @@
 """The grounds on which a cell of gas fails `check`, or gets a caution."""
 
 import jax.numpy as jnp
+from jaxtyping import Array
 
+from jaxmix._core.constants import GAS_CONSTANT
+from jaxmix._core.safe import rounding
 from jaxmix._engine import problems
 from jaxmix._engine.parts import split, stack
 from jaxmix._engine.problems import Problems, Reason
 from jaxmix._engine.reading import law_of
+from jaxmix.eos.base import AbstractEquationOfState
+from jaxmix.eos.cubic import CubicEquation
+from jaxmix.eos.stability import would_split
 from jaxmix.gas import transport_checks
 from jaxmix.gas.cell import GasCell
 from jaxmix.gas.species import DATUMS, FIELDS
@@ -15,7 +21,8 @@ from jaxmix.laws.checks import of_laws
 
 _NO_STATE = Reason(
     "no single-phase state has these inputs",
-    "Check their units and the datum of energy. Between liquid and vapour, use a flash code.",
+    "Check their units and the datum of energy. Between liquid and vapour, use jm.Fluid for a "
+    "pure fluid, or a flash code for a mixture.",
 )
 _NO_CAPACITY = Reason(
     "c_v is not positive",
@@ -24,10 +31,24 @@ _NO_CAPACITY = Reason(
 )
 _UNSTABLE = Reason(
     "the state is mechanically unstable",
-    "It lies between the liquid and vapour phases. Give (T, p), or use a flash code.",
+    "It lies between the liquid and vapour phases. Give (T, p), or use jm.Fluid for a pure fluid "
+    "and a flash code for a mixture.",
 )
 _OVERPACKED = Reason(
     "the density is beyond close packing", "Check its unit, and the species' critical constants."
+)
+_SPLITS = Reason(
+    "the cell would split into two phases, or change its phase",
+    "Its values are those of one metastable phase. Use jm.Fluid for a pure fluid. For a mixture, "
+    "use a flash code, and evaluate each phase.",
+)
+_NOT_EXTENSIVE = Reason(
+    "the Helmholtz energy of the equation of state does not double with V and n",
+    "Return it in J for the amounts n, not per mole or per kilogram.",
+)
+_NOT_RESIDUAL = Reason(
+    "the Helmholtz energy of the equation of state does not vanish at low density",
+    "Return only the residual. The species' heat capacities give the ideal gas's part.",
 )
 
 
@@ -41,18 +62,39 @@ def doubts(cell: GasCell) -> tuple[Problems, Problems]:
 def _of_thermodynamics(cell: GasCell) -> tuple[Problems, Problems]:
     found, cautions = _of_laws(cell)
     found = _of_any_gas(cell) | found
-    mixture, (T, V) = cell.mixture, cell.place
-    if (fluid := mixture.fluid) is None:
+    equation = cell.mixture.equation
+    if equation is None:
         return found, cautions
-    found[_UNSTABLE] = cell.pressure_slopes[1] > 0
-    found[_OVERPACKED] = jnp.isnan(fluid.helmholtz(T, V, mixture.n)) & (T > 0) & (V > 0)
-    model = cell.model
-    origins = critical.Origins(
-        tuple(model.sources.values()), model.sigma_angstrom, model.well_depth
-    )
-    volume, X = V / mixture.total_moles, stack(cell.dilute.X)
-    wrong, doubtful = critical.doubts(fluid, origins, T, cell.p, volume, X)
+    wrong, doubtful = _of_a_real_fluid(cell, equation)
     return found | wrong, cautions | doubtful
+
+
+def _of_a_real_fluid(cell: GasCell, equation: AbstractEquationOfState) -> tuple[Problems, Problems]:
+    model, mixture, (T, V), p = cell.model, cell.mixture, cell.place, cell.p
+    v, X = V / mixture.total_moles, stack(cell.dilute.X)
+    if isinstance(equation, CubicEquation):
+        sources = tuple(model.sources.values())
+        origins = critical.Origins(sources, model.sigma_angstrom, model.well_depth)
+        found, cautions, counted = critical.doubts(equation, origins, T, p, v, X)
+    else:
+        found, cautions, counted = _of_own_equation(equation, T, v, X), {}, X > problems.TRACE
+    possible, least = (T > 0) & (V > 0), equation.blend(mixture.n).least_volume
+    stretched = (p <= 0) & possible & jnp.isfinite(V) & (least < V)
+    return found | {
+        _UNSTABLE: cell.pressure_slopes[1] > 0,
+        _OVERPACKED: possible & (least >= V),
+        _SPLITS: stretched | would_split(equation, T, p, v, X, counted),
+    }, cautions
+
+
+def _of_own_equation(equation: AbstractEquationOfState, T: Array, v: Array, X: Array) -> Problems:
+    """Whether a user's function is what it should be."""
+    one, RT = equation.blend(X), GAS_CONSTANT * T
+    own, doubled = one.helmholtz(T, v), equation.blend(2 * X).helmholtz(T, 2 * v)
+    return {
+        _NOT_EXTENSIVE: jnp.abs(doubled - 2 * own) > 1e-3 * jnp.abs(own) + 8 * rounding(T) * RT,
+        _NOT_RESIDUAL: jnp.abs(one.helmholtz(T, 1e6 * jnp.maximum(v, 1))) > 1e-3 * RT,
+    }
 
 
 def _of_any_gas(cell: GasCell) -> Problems:

@@ -8,8 +8,10 @@ import jax.numpy as jnp
 from jaxtyping import Array
 
 from jaxmix._core.module import Module
+from jaxmix._core.paths import INLINE
 from jaxmix._engine.stack import Stack
-from jaxmix.eos.cubic import EQUATIONS, Fluid
+from jaxmix.eos.base import AbstractEquationOfState
+from jaxmix.eos.cubic import EQUATIONS, CubicEquation
 from jaxmix.gas.species import Geometry
 from jaxmix.laws.base import Range
 from jaxmix.rules.bound import Rule
@@ -19,7 +21,7 @@ class AbstractGas(Module):
     """The fields of a `GasMixture`."""
 
     names: tuple[str, ...] = eqx.field(static=True)
-    eos: str = eqx.field(static=True)
+    _eos_name: str = eqx.field(static=True)  # empty for a user's own equation
     transport_model: str = eqx.field(static=True)
     dense_transport: bool = eqx.field(static=True)
     diffusion_range: Range | None = eqx.field(static=True)
@@ -51,6 +53,13 @@ class AbstractGas(Module):
     diffusion_fits: Array | None
     soret_fits: Array | None
     conductivity_rule: Rule
+    # A user's own equation under the key "eos", with which the paths of its parameters then begin.
+    _own: dict[str, AbstractEquationOfState] = eqx.field(metadata=INLINE)
+
+    @property
+    def eos(self) -> str | AbstractEquationOfState:
+        """The name of the equation of state, or your own equation."""
+        return self._eos_name or self._own["eos"]
 
     @property
     def sources(self) -> dict[str, dict[str, str]]:
@@ -63,13 +72,14 @@ def fields_of(gas: AbstractGas, kind: Any) -> Any:
     return kind._make(getattr(gas, key) for key in kind._fields)
 
 
-def cubic(gas: AbstractGas) -> Fluid | None:
-    """The cubic equation, or None for an ideal gas."""
-    form = EQUATIONS[gas.eos]
-    if form is None or gas.kij is None:
+def equation_of(gas: AbstractGas) -> AbstractEquationOfState | None:
+    """The equation of state, or None for an ideal gas."""
+    if not isinstance(gas.eos, str):
+        return gas.eos
+    if (form := EQUATIONS[gas.eos]) is None:
         return None
     T_c, p_c = gas.T_c.array(), gas.p_c.array()
-    return Fluid(
+    return CubicEquation(
         form,
         T_c,
         p_c,

@@ -35,8 +35,9 @@ from jaxmix._core.safe import mixing_precisions
 from jaxmix._engine.snapshot import keeping_functions
 from jaxmix._engine.stack import Stack
 from jaxmix._engine.state import new_state
-from jaxmix.eos.cubic import EQUATIONS, PHASES
-from jaxmix.gas.anchors import cubic_for_dense_transport, with_anchors
+from jaxmix.eos.base import PHASES, AbstractEquationOfState, as_equation
+from jaxmix.eos.cubic import EQUATIONS
+from jaxmix.gas.anchors import with_anchors
 from jaxmix.gas.fields import AbstractGas, fields_of
 from jaxmix.gas.species import DATUMS, FIELDS, Species, amended
 from jaxmix.gas.state import GasState, as_vectors
@@ -64,7 +65,8 @@ class GasMixture(AbstractGas):
 
     Args:
         species: In the order of the component axis.
-        eos: "ideal", "srk", "srk-pele", "peng-robinson" or "redlich-kwong".
+        eos: "ideal", "srk", "srk-pele", "peng-robinson", "redlich-kwong", or an instance of
+            your own `AbstractEquationOfState`.
         kij: A cubic equation's interaction parameters, as a symmetric matrix or as
             `{("CO2", "CH4"): 0.1}`. Zero by default.
         conductivity_rule: "wassiljewa", as in FLINT, or "weighted", as in Cantera.
@@ -76,8 +78,8 @@ class GasMixture(AbstractGas):
             as the viscosities of its species do.
         soret_fits: Rows of a pair's reduced dipole δ*, in rising order, and the coefficients of
             its C* as a polynomial in ln T*. Without them, C* follows from Neufeld's integral.
-        dense_transport: Whether viscosity and conductivity rise with the density of a cubic
-            equation. Otherwise they are those of the dilute gas.
+        dense_transport: Whether viscosity and conductivity rise with the density of a real
+            fluid. Otherwise they are those of the dilute gas.
 
     Example:
         >>> air = GasMixture([Species("air", molar_mass=0.02896, heat_capacity=1005.0)])
@@ -90,7 +92,7 @@ class GasMixture(AbstractGas):
         self,
         species: Sequence[Species],
         *,
-        eos: str = "ideal",
+        eos: str | AbstractEquationOfState = "ideal",
         kij: Any = None,
         conductivity_rule: RuleLike = "wassiljewa",
         transport_model: str = "fits",
@@ -100,18 +102,20 @@ class GasMixture(AbstractGas):
         dense_transport: bool = False,
     ) -> None:
         check_members(species, Species, "species", "For names, use GasMixture.from_names.")
-        check_choice("equation of state", eos, EQUATIONS)
+        eos = _as_eos(eos, len(species))
         check_choice("transport_model", transport_model, TRANSPORT_MODELS)
         self.names = tuple(one.name for one in species)
         check_names(self.names, "species")
-        species = with_critical_constants(list(as_they_are_now(species)), eos)
+        species = list(as_they_are_now(species))
         if not isinstance(dense_transport, bool | np.bool_):
             raise JaxmixError(f"dense_transport must be True or False, got {dense_transport!r}.")
         self.dense_transport = bool(dense_transport)
+        if isinstance(eos, str) or dense_transport:
+            species = with_critical_constants(species, eos)
         if dense_transport:
-            cubic_for_dense_transport(eos)
             species = with_anchors(species, eos)
-        self.eos, self.transport_model = eos, transport_model
+        self._eos_name, self._own = (eos, {}) if isinstance(eos, str) else ("", {"eos": eos})
+        self.transport_model = transport_model
         self.geometries = tuple(one.geometry for one in species)
         self._sources = tuple(one.sources for one in species)
         for key in _STACKED:
@@ -120,7 +124,9 @@ class GasMixture(AbstractGas):
             raise JaxmixError(
                 'An ideal gas has no kij. Choose a cubic equation, such as eos="srk".'
             )
-        self.kij = None if eos == "ideal" else interaction_matrix(kij, self.names)
+        if self._own and kij is not None:
+            raise JaxmixError("kij is for the cubics. Keep yours as a field of your own equation.")
+        self.kij = None if eos == "ideal" or self._own else interaction_matrix(kij, self.names)
         self.diffusion_fits = (
             None if diffusion_fits is None else as_leaf(diffusion_fits, "diffusion_fits")
         )
@@ -147,14 +153,17 @@ class GasMixture(AbstractGas):
         _check_soret_fits(self.soret_fits)
 
     def __repr__(self) -> str:
+        eos = f"{type(self.eos).__name__}(...)" if self._own else repr(self.eos)
         return (
-            f"GasMixture({len(self.names)} species: {listing(self.names)}; eos={self.eos!r}, "
+            f"GasMixture({len(self.names)} species: {listing(self.names)}; eos={eos}, "
             f"transport_model={self.transport_model!r}, conductivity_rule={self.conductivity_rule}"
             f"{', dense_transport=True' * self.dense_transport})"
         )
 
     @classmethod
-    def from_names(cls, names: Sequence[str], eos: str = "ideal", **options: Any) -> "GasMixture":
+    def from_names(
+        cls, names: Sequence[str], eos: str | AbstractEquationOfState = "ideal", **options: Any
+    ) -> "GasMixture":
         """A mixture of compounds by name, synonym or CAS number, with data from `chemicals`.
 
         The liquids page of the manual lists the options and where each property comes from.
@@ -196,7 +205,7 @@ class GasMixture(AbstractGas):
         name that is normalised. Give one of the pairs (T, p), (T, density), (internal_energy,
         density), (enthalpy, p), (entropy, p) or (density, p), in SI per unit mass.
 
-        Where a cubic equation has two roots at a pressure, `phase` picks the one of lowest Gibbs
+        Where an equation has two roots at a pressure, `phase` picks the one of lowest Gibbs
         energy, the lighter or the denser. `T_guess` starts the search for a temperature, and has
         no derivative. `parameters` gives parameters a value for each cell, by path, with the axes
         of the cells first.
@@ -250,6 +259,11 @@ class GasMixture(AbstractGas):
         names = [names] if isinstance(names, str) else list(names)
         for name in names:
             check_choice("species", name, self.names)
+        if self._own and tuple(names) != self.names:
+            raise JaxmixError(
+                f"subset cannot cut down your own {type(self.eos).__name__}. Build a GasMixture "
+                "from some of .species, with an equation for those."
+            )
         rows = [self.names.index(name) for name in names]
         species, block = self.species, np.ix_(rows, rows)
         return GasMixture(
@@ -300,6 +314,18 @@ class GasMixture(AbstractGas):
             dense_transport=self.dense_transport,
             **{key: getattr(self, key) for key in _PAIR_FITS if self.transport_model == "fits"},
         )
+
+
+def _as_eos(eos: Any, count: int) -> str | AbstractEquationOfState:
+    if isinstance(eos, AbstractEquationOfState):
+        return as_equation(eos, count)
+    if not isinstance(eos, str):
+        raise JaxmixError(
+            f"eos must be one of {listing(EQUATIONS)}, or an instance of a subclass of "
+            f"jaxmix.AbstractEquationOfState; got {eos!r:.80}."
+        )
+    check_choice("equation of state", eos, EQUATIONS)
+    return eos
 
 
 def _check_soret_fits(fits: Array | None) -> None:

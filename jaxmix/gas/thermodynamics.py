@@ -13,7 +13,7 @@ from jaxmix._engine.cell import Quantity, quantity
 from jaxmix._engine.parts import Parts, dot, each, split, sum_of
 from jaxmix._engine.plan import Work
 from jaxmix.eos.relations import AbstractFluidCell
-from jaxmix.gas.fields import AbstractGas, cubic, fields_of
+from jaxmix.gas.fields import AbstractGas, equation_of, fields_of
 from jaxmix.gas.thermo import ideal
 from jaxmix.gas.thermo.composition import Composition
 from jaxmix.gas.thermo.ideal import IdealGas
@@ -60,7 +60,7 @@ class AbstractGasCell(AbstractFluidCell[AbstractGas]):
     @cached_property
     def mixture(self) -> Composition:
         solving = "internal_energy" in self.given or "enthalpy" in self.given
-        return Composition(self.species, cubic(self.model), self.Y, solving=solving)
+        return Composition(self.species, equation_of(self.model), self.Y, solving=solving)
 
     @cached_property
     def place(self) -> tuple[Array, Array]:
@@ -87,12 +87,15 @@ class AbstractGasCell(AbstractFluidCell[AbstractGas]):
     @cached_property
     def _residual_potentials(self) -> Parts:
         """∂A_residual/∂n of each species, in J/mol."""
-        fluid, n = self.mixture.fluid, self.mixture.n
-        return jax.grad(fluid.helmholtz, 2)(*self.place, n) if fluid else each(jnp.zeros_like, n)
+        equation, n = self.mixture.equation, self.mixture.n
+        if equation is None:
+            return each(jnp.zeros_like, n)
+        T, V = self.place
+        return jax.grad(lambda n: equation.blend(n).helmholtz(T, V))(n)
 
     @cached_property
     def _ideal_cp(self) -> Array:
-        return dot(self.Y, ideal.heat_capacities(self.species, self.T))
+        return dot(self.Y, self.pure_heat_capacities)
 
     @quantity("K")
     def T(self) -> Array:
@@ -141,7 +144,7 @@ class AbstractGasCell(AbstractFluidCell[AbstractGas]):
     @quantity("J/kg/K")
     def cp(self) -> Array:
         """Heat capacity at constant pressure."""
-        if self.mixture.fluid is None:
+        if self.mixture.real is None:
             return self._ideal_cp
         dp_dT, dp_dV = self.pressure_slopes
         return self.cv - self.T * dp_dT * (dp_dT / dp_dV)
@@ -150,10 +153,15 @@ class AbstractGasCell(AbstractFluidCell[AbstractGas]):
     def cv(self) -> Array:
         """Heat capacity at constant volume."""
         own = self._ideal_cp - self.gas_constant
-        if (fluid := self.mixture.fluid) is None:
+        if (real := self.mixture.real) is None:
             return own
         T, V = self.place
-        return own + slope(lambda t: fluid.energy(t, V, self.mixture.n), T)
+        return own + slope(lambda t: real.energy(t, V), T)
+
+    @quantity("J/kg/K", rank=1)
+    def pure_heat_capacities(self) -> Parts:
+        """c_p of each species alone as an ideal gas, whatever the equation of state."""
+        return ideal.heat_capacities(self.species, self.T)
 
     @quantity("J/kg")
     def enthalpy(self) -> Array:
@@ -175,10 +183,11 @@ class AbstractGasCell(AbstractFluidCell[AbstractGas]):
         """∂H/∂m of each species at fixed T and p."""
         mixture = self.mixture
         own = ideal.enthalpies(mixture.gas, self.T)
-        if (fluid := mixture.fluid) is None:
+        if (equation := mixture.equation) is None:
             return own
-        dh_dV, dh_dn = jax.grad(fluid.enthalpy, (1, 2))(*self.place, mixture.n)
-        dp_dV, dp_dn = jax.grad(fluid.pressure, (1, 2))(*self.place, mixture.n)
+        (T, V), n = self.place, mixture.n
+        dh_dV, dh_dn = jax.grad(lambda v, n: equation.blend(n).enthalpy(T, v), (0, 1))(V, n)
+        dp_dV, dp_dn = jax.grad(lambda v, n: equation.blend(n).pressure(T, v), (0, 1))(V, n)
         molar = each(lambda dh, dp: dh - dh_dV / dp_dV * dp, dh_dn, dp_dn)
         return each(lambda h, extra, M: h + extra / M, own, molar, mixture.molar_masses)
 

@@ -9,25 +9,30 @@ from jaxmix._core.constants import ABSENT, GAS_CONSTANT
 from jaxmix._core.logarithm import log
 from jaxmix._core.safe import at_least, share
 from jaxmix._engine.parts import Parts, dot, each, sum_of
-from jaxmix.eos.cubic import Fluid
+from jaxmix.eos.base import AbstractEquationOfState
 from jaxmix.gas.thermo import ideal
 from jaxmix.gas.thermo.ideal import IdealGas
 
 
 class Composition:
-    """The ideal gas of the species' own laws, plus the residual of any cubic equation.
+    """The ideal gas of the species' own laws, plus the residual of any equation of state.
 
     All is worked out here, at once, since the methods are called from inside solves.
     """
 
     def __init__(
-        self, gas: IdealGas, fluid: Fluid | None, Y: Parts, *, solving: bool = False
+        self,
+        gas: IdealGas,
+        equation: AbstractEquationOfState | None,
+        Y: Parts,
+        *,
+        solving: bool = False,
     ) -> None:
-        self.gas, self.fluid, self.Y = gas, fluid, Y
+        self.gas, self.equation, self.Y = gas, equation, Y
         self.blended = ideal.blended_enthalpy(gas, Y) if solving else None
         self.molar_masses = gas.molar_mass.numbers()
         self.n = each(lambda y, M: y * (1 / M), Y, self.molar_masses)
-        self.real = fluid and fluid.blend(self.n)
+        self.real = None if equation is None else equation.blend(self.n)
         self.total_moles = sum_of(self.n)
         self.gas_constant = GAS_CONSTANT * self.total_moles
         self.X = each(lambda n: share(n, self.total_moles), self.n)
@@ -39,16 +44,10 @@ class Composition:
         )
 
     def near(self, T: Array) -> "Composition":
-        """A stand-in for starting a solve, which is cheaper and holds around T."""
+        """A stand-in for a search, which is cheaper, and is exact at T to second order."""
         near = copy.copy(self)
         near.real = self.real and self.real.near(T)
         return near
-
-    def as_ideal(self) -> "Composition":
-        """The ideal gas of the same composition."""
-        ideal = copy.copy(self)
-        ideal.fluid = ideal.real = None
-        return ideal
 
     def _ideal_enthalpy(self, T: Array) -> Array:
         return self.blended(T) if self.blended else dot(self.Y, ideal.enthalpies(self.gas, T))

@@ -10,10 +10,11 @@ from jaxtyping import Array
 from jaxmix._core.constants import AVOGADRO, GAS_CONSTANT
 from jaxmix._core.errors import JaxmixError, MissingDataError, check_choice, listing, option
 from jaxmix._core.leaves import as_leaf
-from jaxmix._engine.problems import Problems, Reason
+from jaxmix._engine.problems import TRACE, Problems, Reason
 from jaxmix._engine.stack import Stack
-from jaxmix.eos.cubic import EQUATIONS, Fluid
-from jaxmix.eos.stability import log_vapor_pressure, would_split
+from jaxmix.eos.base import AbstractEquationOfState
+from jaxmix.eos.cubic import EQUATIONS, CubicEquation
+from jaxmix.eos.stability import log_vapor_pressure
 from jaxmix.gas import compounds
 from jaxmix.gas.species import Species, amended
 
@@ -30,35 +31,35 @@ _ESTIMATE_SHOWS = Reason(
     "the result rests a little on the estimated critical constants of {name}", _GIVE_CONSTANTS
 )
 _PREDICTED = Reason("the critical constants of {name} are a prediction", _GIVE_CONSTANTS)
-_SPLITS = Reason(
-    "the cell would split into two phases, or change its phase",
-    "Its values are those of one metastable phase. Use a flash code, and evaluate each phase.",
-)
 
 _MATTERS, _SHOWS = 0.02, 0.005  # shares of the compressibility
-# Mole fractions below which a species is not asked whether it would condense.
-_TRACE, _TRACE_OF_AN_ESTIMATE = 1e-6, 1e-3
+# The mole fraction below which such a species is not asked whether it would condense.
+_TRACE_OF_AN_ESTIMATE = 1e-3
 # A real molecule may have this much more T_c than the estimate, and such an acentric factor.
 _POSSIBLE_T_C, _POSSIBLE_OMEGA = 1.25, 0.3
 
 
-def with_critical_constants(species: list[Species], eos: str) -> list[Species]:
+def with_critical_constants(
+    species: list[Species], eos: str | AbstractEquationOfState
+) -> list[Species]:
     """The species, with the bundled constants or an estimate for those that lack their own."""
-    form = EQUATIONS[eos]
-    if form is None:
+    if eos == "ideal":
         return species
+    form = EQUATIONS[eos] if isinstance(eos, str) else None
     species = [_completed(one, eos) if one.T_c is None else one for one in species]
-    lacking = [s.name for s in species if s.T_c is None or (form.needs_omega and s.omega is None)]
-    if lacking:
+    needs_omega = form is not None and form.needs_omega
+    if lacking := [s.name for s in species if s.T_c is None or (needs_omega and s.omega is None)]:
+        user = f"The equation of state {eos!r}" if form else "Dense transport"
+        instead = option("eos", repr("ideal")) if form else option("dense_transport", "False")
         raise MissingDataError(
-            f"The equation of state {eos!r} needs critical constants for {listing(lacking)}. Give "
+            f"{user} needs critical constants for {listing(lacking)}. Give "
             "T_c, p_c and omega (`critical-parameters` in a Cantera file) or Lennard-Jones data, "
-            f"or use {option('eos', repr('ideal'))}."
+            f"or use {instead}."
         )
     return species
 
 
-def _completed(species: Species, eos: str) -> Species:
+def _completed(species: Species, eos: str | AbstractEquationOfState) -> Species:
     if (row := compounds.of_species(species)) is not None:
         own = [key for key in row.constants if getattr(species, key) is not None]
         return amended(species, **{k: v for k, v in row.keywords.items() if k not in own})
@@ -106,7 +107,7 @@ class Origins(NamedTuple):
     sigma_angstrom: Stack
     well_depth: Stack
 
-    def estimated(self, fluid: Fluid) -> Array:
+    def estimated(self, fluid: CubicEquation) -> Array:
         """By Lennard-Jones. `replace` keeps the sources, so new T_c and p_c are seen by value."""
         noted = np.array([own.get("critical constants") == _LENNARD_JONES for own in self.sources])
         T_c, p_c, _ = _estimate(self.sigma_angstrom.array(), self.well_depth.array())
@@ -120,9 +121,9 @@ class Origins(NamedTuple):
 
 
 def doubts(
-    fluid: Fluid, origins: Origins, T: Array, p: Array, v: Array, X: Array
-) -> tuple[Problems, Problems]:
-    """The problems and the cautions of a cell of molar volume `v`."""
+    fluid: CubicEquation, origins: Origins, T: Array, p: Array, v: Array, X: Array
+) -> tuple[Problems, Problems, Array]:
+    """The problems and cautions at molar volume `v`, and which species may enter a new phase."""
     estimated = origins.estimated(fluid)
     # A species' parts in b / v and a / (v R T). They are added, as their errors need not cancel.
     alpha = fluid.form.root_alpha(T, fluid.T_c, fluid.omega, fluid.attraction_slope)
@@ -133,16 +134,12 @@ def doubts(
         own = jnp.where(among, influence, 0)
         return (jnp.sum(own) > limit) & (own > jnp.max(own) / 4)
 
-    counted = X > jnp.where(estimated, _TRACE_OF_AN_ESTIMATE, _TRACE)
+    counted = X > jnp.where(estimated, _TRACE_OF_AN_ESTIMATE, TRACE)
     lowest = log_vapor_pressure(T, _POSSIBLE_T_C * fluid.T_c, fluid.p_c, _POSSIBLE_OMEGA)
     may_condense = estimated & counted & (jnp.log(X * p) > lowest)
     matters = leading(estimated, _MATTERS) | may_condense
-    stretched = (p <= 0) & (T > 0) & (v > 0) & jnp.isfinite(v) & (v > jnp.sum(X * fluid.covolume))
-    problems: Problems = {
-        _ESTIMATE_MATTERS: matters,
-        _SPLITS: stretched | would_split(fluid, T, p, v, X, counted),
-    }
-    return problems, {
+    cautions: Problems = {
         _ESTIMATE_SHOWS: leading(estimated, _SHOWS) & ~matters,
         _PREDICTED: leading(origins.predicted(), _MATTERS),
     }
+    return {_ESTIMATE_MATTERS: matters}, cautions, counted
