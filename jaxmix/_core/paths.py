@@ -12,7 +12,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array
 
-from jaxmix._core.errors import JaxmixError, unknown_name
+from jaxmix._core.errors import JaxmixError, listing, unknown_name, warn
 from jaxmix._core.leaves import as_leaf, as_numbers, is_traced
 
 # Metadata for a field that adds no word to a path. In such a tuple, items go by their `.name`.
@@ -130,7 +130,10 @@ def _matches(pattern: str, known: Iterable[str]) -> tuple[list[str], str, str | 
 
 
 def resolve(model: Any, pattern: str) -> list[Target]:
-    """The parameters, or parts of them, that a path names. There is at least one."""
+    """The parameters, or parts of them, that a path names. There is at least one.
+
+    It warns of those that the model declares to be idle, since naming one is a mistake.
+    """
     known = parameters(model)
     if not isinstance(pattern, str):
         raise JaxmixError(
@@ -140,6 +143,7 @@ def resolve(model: Any, pattern: str) -> list[Target]:
     if not paths:
         nearby = [path for path in known if path.startswith(f"{stem}.")]
         raise JaxmixError(unknown_name("parameter path", stem, nearby or known))
+    _warn_of_idle(model, paths)
     if index is None:
         return [Target(path) for path in paths]
     names = getattr(model, "names", ())
@@ -150,6 +154,25 @@ def resolve(model: Any, pattern: str) -> list[Target]:
         else Target(path, _index(index, path, known[path].shape, names))
         for path in paths
     ]
+
+
+def _warn_of_idle(model: Any, paths: list[str]) -> None:
+    """A model's `_idle` gives the fields that its properties hardly read, each with the reason."""
+
+    def declares(node: Any) -> bool:
+        return hasattr(type(node), "_idle")
+
+    nodes = jax.tree.leaves(model, is_leaf=declares)
+    if not any(map(declares, nodes)):
+        return
+    reasons = []
+    for node in nodes:
+        idle = node._idle if declares(node) else {}  # noqa: SLF001  (a hook, as `_by_pair` is)
+        reasons += [idle.get(path.partition(".")[0]) for path in leaf_paths(node)]
+    why = dict(zip(leaf_paths(model), reasons, strict=True))
+    for reason in filter(None, dict.fromkeys(why[path] for path in paths)):
+        named = listing(path for path in paths if why[path] == reason)
+        warn(f"A change in {named} moves this model's properties little or not at all. {reason}")
 
 
 def assign(model: Any, values: Mapping[Target, Any]) -> Any:

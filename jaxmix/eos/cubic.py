@@ -225,16 +225,17 @@ def _redlich_kwong(T: Array, T_c: Array, _: Array, attraction_slope: Array) -> A
 _RK_ROOT = 2 ** (1 / 3) - 1
 _RK = 1 / (9 * _RK_ROOT), _RK_ROOT / 3, (1.0, 0.0)
 _PR_ROOT = 1 / (1 + (4 - math.sqrt(8)) ** (1 / 3) + (4 + math.sqrt(8)) ** (1 / 3))
-_PR = (
+PENG_ROBINSON = Cubic(
     (8 + 40 * _PR_ROOT) / (49 - 37 * _PR_ROOT),
     _PR_ROOT / (3 + _PR_ROOT),
     (1 + math.sqrt(2), 1 - math.sqrt(2)),
+    _Soave((0.37464, 1.54226, -0.26992)),
 )
 
 EQUATIONS: dict[str, Cubic | None] = {
     "ideal": None,
     "srk": Cubic(*_RK, _Soave((0.480, 1.574, -0.176))),
     "srk-pele": Cubic(0.42748, 0.08664, _RK[2], _Soave((0.48508, 1.5517, -0.151613), signed=True)),
-    "peng-robinson": Cubic(*_PR, _Soave((0.37464, 1.54226, -0.26992))),
+    "peng-robinson": PENG_ROBINSON,
     "redlich-kwong": Cubic(*_RK, _redlich_kwong, needs_omega=False),
 }

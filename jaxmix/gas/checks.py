@@ -15,7 +15,7 @@ from jaxmix.eos.stability import would_split
 from jaxmix.gas import transport_checks
 from jaxmix.gas.cell import GasCell
 from jaxmix.gas.species import DATUMS, FIELDS
-from jaxmix.gas.thermo import critical, jumps
+from jaxmix.gas.thermo import critical, jumps, nonideal
 from jaxmix.laws.base import AbstractLaw
 from jaxmix.laws.checks import of_laws
 
@@ -50,6 +50,12 @@ _NOT_RESIDUAL = Reason(
     "the Helmholtz energy of the equation of state does not vanish at low density",
     "Return only the residual. The species' heat capacities give the ideal gas's part.",
 )
+_DILUTE_TRANSPORT = Reason(
+    "viscosity and conductivity are those of the dilute gas, though this cell is dense",
+    "Give the species T_c and p_c, and build the mixture with dense_transport=True.",
+    ("viscosity", "conductivity"),
+)
+_MOST_DILUTE = 0.08  # the least volume over the volume: about a quarter of the critical density
 
 
 def doubts(cell: GasCell) -> tuple[Problems, Problems]:
@@ -62,11 +68,18 @@ def doubts(cell: GasCell) -> tuple[Problems, Problems]:
 def _of_thermodynamics(cell: GasCell) -> tuple[Problems, Problems]:
     found, cautions = _of_laws(cell)
     found = _of_any_gas(cell) | found
-    equation = cell.mixture.equation
-    if equation is None:
+    if (equation := cell.mixture.equation) is not None:
+        wrong, doubtful = _of_a_real_fluid(cell, equation)
+    elif cell.as_real is not None:
+        molar_cp = cell.ideal_cp * cell.molar_mass if _has_capacity(cell) else None
+        wrong, doubtful = cell.as_real.doubts(molar_cp)
+    else:
         return found, cautions
-    wrong, doubtful = _of_a_real_fluid(cell, equation)
     return found | wrong, cautions | doubtful
+
+
+def _has_capacity(cell: GasCell) -> bool:
+    return not cell.model.heat_capacity.missing().any()
 
 
 def _of_a_real_fluid(cell: GasCell, equation: AbstractEquationOfState) -> tuple[Problems, Problems]:
@@ -76,8 +89,13 @@ def _of_a_real_fluid(cell: GasCell, equation: AbstractEquationOfState) -> tuple[
         sources = tuple(model.sources.values())
         origins = critical.Origins(sources, model.sigma_angstrom, model.well_depth)
         found, cautions, counted = critical.doubts(equation, origins, T, p, v, X)
+        added_cp = 1 - cell.ideal_cp / cell.cp if _has_capacity(cell) else 0.0
+        wrong, doubtful = nonideal.of_cubic(equation, T, v, X, added_cp)
+        found, cautions = found | wrong, cautions | doubtful
     else:
         found, cautions, counted = _of_own_equation(equation, T, v, X), {}, X > problems.TRACE
+        if model.T_c.missing().any() and cell.dilute.available("viscosity", "conductivity"):
+            found[_DILUTE_TRANSPORT] = equation.blend(X).least_volume > _MOST_DILUTE * v
     possible, least = (T > 0) & (V > 0), equation.blend(mixture.n).least_volume
     stretched = (p <= 0) & possible & jnp.isfinite(V) & (least < V)
     return found | {
@@ -107,7 +125,7 @@ def _of_any_gas(cell: GasCell) -> Problems:
         Reason("p is not positive", "Give the absolute pressure in Pa."): cell.p <= 0,
         Reason("density is not positive", "Give it in kg/m³."): cell.density <= 0,
     }
-    if not mixture.gas.heat_capacity.missing().any():
+    if _has_capacity(cell):
         found[_NO_CAPACITY] = cell.cv <= 0
         solved = next((k for k in ("internal_energy", "entropy") if k in cell.given), "enthalpy")
         found |= jumps.ambiguous(mixture, T, solved)

@@ -16,7 +16,7 @@ from jaxmix.gas.species import Species
 DENSE_PROPERTIES = ("viscosity", "conductivity")
 Excesses = dict[str, tuple[np.ndarray, np.ndarray]]  # by property: T, and liquid less dilute gas
 
-_MASS_TOLERANCE = 0.005
+MASS_TOLERANCE = 0.005
 
 
 class Row(NamedTuple):
@@ -51,15 +51,25 @@ def by_composition(name: str, atoms: Mapping[str, float]) -> Row | None:
     return next((row for row in same if row.sole or spelling in row.spellings), None)
 
 
+def named(name: str, sources: Mapping[str, str]) -> Row | None:
+    """The row that a species' sources name, or else the one that has its name."""
+    if found := _cas(sources):
+        return next((row for row in _rows() if row.cas == found), None)
+    spelling = _plain(name)
+    return next((row for row in _rows() if spelling in row.spellings), None)
+
+
 def of_species(species: Species) -> Row | None:
     """The row that its sources name, or else the one with its name and molar mass."""
-    if found := re.search(r"CAS ([\d-]+)", species.sources.get("compound", "")):
-        return next((row for row in _rows() if row.cas == found[1]), None)
-    spelling = _plain(species.name)
-    row = next((row for row in _rows() if spelling in row.spellings), None)
-    if row is None or is_traced(species.molar_mass):
+    row = named(species.name, species.sources)
+    if row is None or _cas(species.sources) or is_traced(species.molar_mass):
         return row
-    return row if abs(float(species.molar_mass) / row.molar_mass - 1) < _MASS_TOLERANCE else None
+    return row if abs(float(species.molar_mass) / row.molar_mass - 1) < MASS_TOLERANCE else None
+
+
+def _cas(sources: Mapping[str, str]) -> str | None:
+    found = re.search(r"CAS ([\d-]+)", sources.get("compound", ""))
+    return found[1] if found else None
 
 
 def _plain(name: str) -> str:

@@ -39,6 +39,7 @@ from jaxmix.eos.base import PHASES, AbstractEquationOfState, as_equation
 from jaxmix.eos.cubic import EQUATIONS
 from jaxmix.gas.anchors import with_anchors
 from jaxmix.gas.fields import AbstractGas, fields_of
+from jaxmix.gas.idle import idle_fields
 from jaxmix.gas.species import DATUMS, FIELDS, Species, amended
 from jaxmix.gas.state import GasState, as_vectors
 from jaxmix.gas.thermo import ideal
@@ -71,7 +72,8 @@ class GasMixture(AbstractGas):
             `{("CO2", "CH4"): 0.1}`. Zero by default.
         conductivity_rule: "wassiljewa", as in FLINT, or "weighted", as in Cantera.
         transport_model: "fits" uses the species' laws. "kinetic-theory" computes transport from
-            their Lennard-Jones data.
+            their Lennard-Jones data. "unity-lewis" is "fits" with every species diffusing as
+            heat does.
         diffusion_fits: Of shape (N, N, terms), with p D / T^1.5 a polynomial in ln T for each
             pair. Without them, diffusivities are Fuller's or else those of kinetic theory.
         diffusion_range: The temperatures that those fits hold between. Beyond, each pair goes on
@@ -159,6 +161,11 @@ class GasMixture(AbstractGas):
             f"transport_model={self.transport_model!r}, conductivity_rule={self.conductivity_rule}"
             f"{', dense_transport=True' * self.dense_transport})"
         )
+
+    @property
+    def _idle(self) -> dict[str, str]:
+        """The fields that hardly move a property of this mixture, each with the reason."""
+        return idle_fields(self)
 
     @classmethod
     def from_names(
@@ -303,6 +310,7 @@ class GasMixture(AbstractGas):
             except MissingDataError:
                 continue
             tables[key] = rows if is_traced(rows) else np.asarray(rows)
+        by_theory = self.transport_model == "kinetic-theory"
         return GasMixture(
             [
                 amended(one, **{key: Table(T, rows[j]) for key, rows in tables.items()})
@@ -312,7 +320,8 @@ class GasMixture(AbstractGas):
             kij=self.kij,
             conductivity_rule=self.conductivity_rule,
             dense_transport=self.dense_transport,
-            **{key: getattr(self, key) for key in _PAIR_FITS if self.transport_model == "fits"},
+            transport_model="fits" if by_theory else self.transport_model,
+            **{key: getattr(self, key) for key in _PAIR_FITS if not by_theory},
         )
 
 

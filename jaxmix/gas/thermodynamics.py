@@ -8,13 +8,13 @@ import jax.numpy as jnp
 from jaxtyping import Array
 
 from jaxmix._core.constants import GAS_CONSTANT
-from jaxmix._core.safe import slope
+from jaxmix._core.safe import non_negative, slope
 from jaxmix._engine.cell import Quantity, quantity
-from jaxmix._engine.parts import Parts, dot, each, split, sum_of
+from jaxmix._engine.parts import Parts, dot, each, split, stack, sum_of
 from jaxmix._engine.plan import Work
 from jaxmix.eos.relations import AbstractFluidCell
 from jaxmix.gas.fields import AbstractGas, equation_of, fields_of
-from jaxmix.gas.thermo import ideal
+from jaxmix.gas.thermo import ideal, nonideal
 from jaxmix.gas.thermo.composition import Composition
 from jaxmix.gas.thermo.ideal import IdealGas
 from jaxmix.gas.thermo.inversion import locate
@@ -71,6 +71,13 @@ class AbstractGasCell(AbstractFluidCell[AbstractGas]):
     def volume(self) -> Array:
         return self.place[1]
 
+    @cached_property
+    def as_real(self) -> nonideal.AsReal | None:
+        """What checks judge an ideal gas by, if any of its critical constants are known."""
+        X = non_negative(stack(self.mixture.X))
+        gas = fields_of(self.model, nonideal.Constants)
+        return nonideal.as_real(gas, self.T, self.p, X / jnp.sum(X))
+
     def _given_or_computed(self, name: str) -> Array:
         if name not in self.given:
             return getattr(self.mixture, name)(*self.place)
@@ -94,7 +101,8 @@ class AbstractGasCell(AbstractFluidCell[AbstractGas]):
         return jax.grad(lambda n: equation.blend(n).helmholtz(T, V))(n)
 
     @cached_property
-    def _ideal_cp(self) -> Array:
+    def ideal_cp(self) -> Array:
+        """c_p of the ideal gas."""
         return dot(self.Y, self.pure_heat_capacities)
 
     @quantity("K")
@@ -145,14 +153,14 @@ class AbstractGasCell(AbstractFluidCell[AbstractGas]):
     def cp(self) -> Array:
         """Heat capacity at constant pressure."""
         if self.mixture.real is None:
-            return self._ideal_cp
+            return self.ideal_cp
         dp_dT, dp_dV = self.pressure_slopes
         return self.cv - self.T * dp_dT * (dp_dT / dp_dV)
 
     @quantity("J/kg/K")
     def cv(self) -> Array:
         """Heat capacity at constant volume."""
-        own = self._ideal_cp - self.gas_constant
+        own = self.ideal_cp - self.gas_constant
         if (real := self.mixture.real) is None:
             return own
         T, V = self.place
