@@ -24,11 +24,14 @@ _REFRIGERANT = re.compile(
 )
 _MIXTURE = re.compile(
     r"\bpoly|polymer|\b(?:oils?|spirits?|naphtha|petroleum|turpentine|benzine|ligroin|solutions?"
-    r"|aqueous|mixtures?|mixed|isomers|natural gas|formalin|vinegar|brine|bleach|resins?|rubber"
-    r"|wax|nylon|teflon|latex|macrogol|carbowax|dimethicone|silicone)\b|[aey]nes$|ols$"
+    r"|aqueous|mixtures?|mixed|isomers|natural gas|(?:bio|syn)gas|formalin|vinegar|brine|bleach"
+    r"|resins?|rubber|wax|nylon|teflon|latex|macrogol|carbowax|dimethicone|silicone)\b"
+    r"|[aey]nes$|ols$"
 )
 _LOCANT = r"(?:[\d,']+|[nompist]|sec|tert|iso|cis|trans|\([ez]\))-"
 _CODE = re.compile(r"[a-z]{1,5}[- ]?\d+[a-z]{0,3}")
+# Capitals that spell a formula, and are more often a polymer's code or another abbreviation.
+_INITIALS = re.compile(r"P[A-Z]+|([A-Z])\1+|BP|U[FPV]|S[BI]|W[CP]|NOS|ION|VI+")
 _STRAIGHT_CHAIN = {"1-", "n-"}  # which "butanol" and "hexene" mean by custom
 
 
@@ -87,6 +90,8 @@ def _search(text: str) -> Any:
 
 
 def _by_formula(text: str, formula: str) -> Any:
+    if _INITIALS.fullmatch(text):
+        raise _refusal(text, "may be an abbreviation, as of a polymer, or else a formula")
     found = formulas.isomers(formula)
     if len(found) > 1:
         choices = [repr(entry.common_name) for entry in found[:_MOST_ISOMERS_LISTED]]
