@@ -1,5 +1,7 @@
 """Gas properties beside a Python loop over Cantera, and beside Pyrometheus on JAX."""
 
+import time
+
 import cantera as ct
 import jax
 import jax.numpy as jnp
@@ -122,6 +124,37 @@ def soret(cells):
     return Row("gri30: Soret coefficients", "Cantera loop", *times, target=10)
 
 
+def multicomponent(name, cells):
+    gas, solution = jm.load_gas(f"{name}.yaml"), ct.Solution(f"{name}.yaml")
+    solution.transport_model = "multicomponent"
+    host = states(len(gas.names), cells)
+    few, (T, p, Y) = [x[:LOOPED] for x in host], map(jnp.asarray, host)
+
+    def loop():
+        found = np.empty((*few[2].shape, len(gas.names)))
+        for i, state in enumerate(zip(*few, strict=True)):
+            solution.TPY = state
+            found[i] = solution.multi_diff_coeffs
+        return found
+
+    def ours(T=T):
+        return gas.at(T=T, p=p, Y=Y).multicomponent_diffusivities
+
+    start = time.perf_counter()
+    found = jax.block_until_ready(ours())
+    first_call, expected = time.perf_counter() - start, loop()
+    np.testing.assert_allclose(found[: len(expected)], expected, rtol=1e-8, atol=1e-16)
+    gradient = jax.jit(jax.grad(lambda T: jnp.sum(ours(T))))
+    mine, theirs = side_by_side(ours, loop, repeats=5)
+    backward, _ = side_by_side(lambda: gradient(T), loop, repeats=3)
+    work, looped = f"{name}: multicomponent diffusivities", 1e9 * theirs / len(expected)
+    return [
+        Row(work, "Cantera loop", 1e9 * mine / cells, looped),
+        Row(f"{work}, gradient", "Cantera loop, values only", 1e9 * backward / cells, looped),
+        Row(f"{work}, first call", "Cantera loop", 1e9 * first_call / cells, looped),
+    ]
+
+
 def run(quick):
     cells = 2_000 if quick else 100_000
     return [
@@ -129,4 +162,6 @@ def run(quick):
         *properties("gri30", cells, not quick),  # Pyrometheus takes minutes to compile it
         temperature(cells),
         soret(cells),
+        *multicomponent("h2o2", cells),
+        *multicomponent("gri30", cells // 20),
     ]

@@ -1,10 +1,12 @@
 """The form in which Cantera fits the transport properties of a dilute gas."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import equinox as eqx
 import jax.numpy as jnp
+import numpy as np
 from jaxtyping import Array
 
 from jaxmix._core.errors import JaxmixError
@@ -15,6 +17,7 @@ from jaxmix.laws.base import AbstractLaw, Range, as_range
 
 REACH = 16.0  # a continuation holds to this factor in T beyond the fitted range
 _OVERHANG = 0.03  # in ln T
+_TERMS, _NODES = 4, 24  # of a continuation, and the temperatures that it is fitted at
 
 
 def followed(log_T: Any, fitted: Range) -> Array:
@@ -22,8 +25,12 @@ def followed(log_T: Any, fitted: Range) -> Array:
 
     It has two continuous derivatives, and serves NumPy arrays too.
     """
+    return levelled(log_T, *map(math.log, fitted))
+
+
+def levelled(log_T: Any, low: Any, high: Any) -> Array:
+    """`followed`, for a range that is given by the logarithms of its ends."""
     xp = log_T.__array_namespace__()
-    low, high = map(math.log, fitted)
     held = xp.where(log_T < low, low, xp.where(log_T > high, high, log_T))
     beyond = log_T - held
     return held + beyond / xp.sqrt(1 + (beyond * (1 / _OVERHANG)) ** 2)
@@ -78,6 +85,29 @@ def root_factor(fit: TransportFit, T: Array) -> Array:
     """1 + b₀ x + ..., which is exactly 1 within the fitted range."""
     if fit.continuation is None:
         return jnp.ones_like(T)
-    x = clamp(jnp.log(T) - _log_followed(fit, T), -math.log(REACH), math.log(REACH))
-    below, above = fit.continuation
+    return root_of_change(fit.continuation, jnp.log(T) - _log_followed(fit, T))
+
+
+def root_of_change(continuation: Array, x: Array) -> Array:
+    """1 + b₀ x + b₁ x² + ..., with the row b of the side that x is on, and x held within reach."""
+    x = clamp(x, -math.log(REACH), math.log(REACH))
+    below, above = continuation
     return 1 + x * jnp.where(x < 0, horner(below, x), horner(above, x))
+
+
+def continuations(theory: Callable[[Any], Any], fitted: Range) -> np.ndarray:
+    """For each species, the `continuation` by which a fit changes as `theory` does.
+
+    `theory` takes a column of temperatures, and gives a column for each species.
+    """
+    distances = math.log(REACH) * np.linspace(0, 1, _NODES + 1)[1:] ** 2  # closer near the range
+    sides = []
+    for log_T in (math.log(fitted[0]) - distances, math.log(fitted[1]) + distances):
+        last = np.asarray(followed(log_T, fitted))
+        x = (log_T - last)[:, None]
+        now, before = theory(np.exp(log_T)[:, None]), theory(np.exp(last)[:, None])
+        roots = np.sqrt(now / before * np.exp(-x / 2)).T[..., None]
+        weights = 1 / (roots * (0.2 + np.abs(x)))
+        powers = x ** np.arange(1, _TERMS + 1)
+        sides.append((np.linalg.pinv(weights * powers) @ (weights * (roots - 1)))[..., 0])
+    return np.stack(sides, 1)

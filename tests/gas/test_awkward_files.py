@@ -216,6 +216,6 @@ def test_species_from_other_files_are_canteras(file):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         solution = ct.Solution(file, transport_model=None)
-    gas = jm.load_gas(file)
+    gas = jm.load_gas(file, transport_model="fits")
     assert list(gas.names) == solution.species_names
     assert_close(1000 * jm.parameters(gas)["molar_mass"], solution.molecular_weights, 1e-13)

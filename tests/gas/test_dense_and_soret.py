@@ -53,15 +53,18 @@ def test_flags_of_dense_cells():
     T, r = np.array([400.0, 400.0, 400.0, 310.0, 400.0]), np.array([0.1, 0.14, 1.5, 1.0, 3.1])
     cells = {"T": T, "density": 0.0440095 * r / V_C, "Y": [1.0]}
     # The residual conductivity is 15 % of the dilute one at r = 0.132.
-    [(reason, mask)] = carbon_dioxide(False).at(**cells).check().reasons.items()
+    state = carbon_dioxide(False).at(**cells)
+    [(reason, mask)] = state.check("conductivity").reasons.items()
     assert "dense_transport=True" in reason
+    assert "jm.Fluid" in reason
     assert mask.tolist() == [False, True, True, True, True]
+    assert state.check("viscosity").failed.tolist() == [False, False, True, True, True]
     report = carbon_dioxide().at(**cells).check()
-    assert report.failed.tolist() == [False, False, False, False, True]
+    assert report.failed.tolist() == [False, False, False, True, True]
+    assert any("peak at the critical point" in reason for reason in report.reasons)
     cautions = {text.split()[0]: mask.tolist() for text, mask in report.cautions.items()}
     assert cautions == {
         "diffusivities": [False, True, True, True, True],
-        "the": [False, False, False, True, False],
         "dense": [False, False, False, False, True],
     }
 

@@ -9,7 +9,7 @@ from jaxmix.gas.species import Geometry
 from jaxmix.laws.base import Range
 from jaxmix.rules.bound import Rule
 
-TRANSPORT_MODELS = ("fits", "kinetic-theory")
+TRANSPORT_MODELS = ("fits", "kinetic-theory", "unity-lewis")
 
 
 class Transport(NamedTuple):
@@ -31,3 +31,8 @@ class Transport(NamedTuple):
     diffusion_range: Range | None
     soret_fits: Array | None
     conductivity_rule: Rule
+
+    @property
+    def uses_laws(self) -> bool:
+        """Whether the species' own laws and fits hold, and not their Lennard-Jones data."""
+        return self.transport_model != "kinetic-theory"

@@ -17,28 +17,28 @@ from jaxmix._engine.problems import Problems, Reason
 from jaxmix._engine.stack import Stack
 
 _BAR = 1e5
+_USUAL_Z_C = 0.29
 _VISCOSITY = 0.1023, 0.023364, 0.058533, -0.040758, 0.0093324
 _CONDUCTIVITY = 6.226e-3, 3.129e-3, 1.451e-4, 3.733e-4
 
 _MATTERS = 0.15  # a residual, over the dilute value
 _DENSEST, _LIQUID = 3.0, 2.0  # V_c / v
 _COLDEST, _ANCHORED_FROM = 0.5, 0.58  # T / T_c
-_MOST_UNANCHORED = 0.1  # a mole fraction
+_MOST_UNANCHORED, _NEARLY_PURE = 0.1, 0.9  # mole fractions
+_HEAVY = 0.125  # kg/mol
+_LONG = 0.42  # the acentric factor, which is this for a chain of eight or nine carbons
 
 _BOTH = ("viscosity", "conductivity")
-_DILUTE = Reason(
-    "density would add over 15 % to the dilute viscosity or conductivity",
-    "Build the mixture with dense_transport=True.",
-    _BOTH,
-)
+_FLUID = "For a pure fluid, jm.Fluid has the reference correlations."
+_FROM_A_LIQUID = f"Take viscosity and conductivity from a LiquidMixture. {_FLUID}"
 _TOO_DENSE = Reason(
     "the density is over 3 times the critical one, which is beyond dense transport",
-    "Take viscosity and conductivity from a LiquidMixture.",
+    _FROM_A_LIQUID,
     _BOTH,
 )
 _TOO_COLD = Reason(
     "the liquid is below half its critical temperature, where dense transport's viscosity fails",
-    "Take viscosity and conductivity from a LiquidMixture.",
+    _FROM_A_LIQUID,
     _BOTH,
 )
 _BELOW_ANCHORS = Reason(
@@ -51,10 +51,18 @@ _UNANCHORED = Reason(
     "Give it a viscosity_anchor and a conductivity_anchor, or use GasMixture.from_names.",
     _BOTH,
 )
-_CRITICAL = Reason(
+_NEAR_CRITICAL = Reason(
     "the conductivity lacks its rise near the critical point",
-    "Take it as a lower bound, or use a reference correlation for this fluid.",
+    f"Take it as a lower bound. {_FLUID}",
     ("conductivity",),
+)
+_CRITICAL = _NEAR_CRITICAL._replace(
+    cause="the conductivity lacks its peak at the critical point, and may be far too low"
+)
+_CHAINS = Reason(
+    "dense transport understates the viscosity of long molecules at this density, by up to 40 %",
+    f"Take it as a lower bound. {_FLUID}",
+    ("viscosity",),
 )
 DILUTE_DIFFUSION = Reason(
     "diffusivities are those of the dilute gas, though this cell is dense",
@@ -63,10 +71,16 @@ DILUTE_DIFFUSION = Reason(
 )
 
 
+def left_out(name: str, remedy: str) -> Reason:
+    """The reason given where a property is the dilute gas's, and should not be."""
+    return Reason(
+        f"density would add over 15 % to the dilute {name}", f"{remedy} {_FLUID}", (name,)
+    )
+
+
 class Dense(NamedTuple):
     """The fields of a `GasMixture` of these names."""
 
-    dense_transport: bool
     molar_mass: Stack
     T_c: Stack
     p_c: Stack
@@ -74,6 +88,12 @@ class Dense(NamedTuple):
     omega: Stack
     viscosity_anchor: Stack
     conductivity_anchor: Stack
+
+    def critical_point(self) -> tuple[Array, Array, Array]:
+        """Each species' T_c, p_c and V_c, the last estimated where it is not known."""
+        T_c, p_c = self.T_c.array(), jnp.where(self.p_c.missing(), _BAR, self.p_c.array())
+        estimate = critical_volume(T_c, p_c, self.omega.array())
+        return T_c, p_c, jnp.where(self.V_c.missing(), estimate, self.V_c.array())
 
 
 def critical_volume(T_c: Array, p_c: Array, omega: Array) -> Array:
@@ -98,41 +118,51 @@ def residuals(r: Array, M: Array, T_c: Array, p_c: Array, V_c: Array) -> tuple[A
 class Residual:
     """What density adds in one cell, whose constants are the species' means by mole fraction."""
 
-    def __init__(self, gas: Dense, X: Parts, molar_density: Array) -> None:
+    def __init__(
+        self, gas: Dense, critical: tuple[Array, Array, Array], X: Parts, molar_density: Array
+    ) -> None:
         self.gas, self.X = gas, X
-        T_c, p_c = gas.T_c.array(), gas.p_c.array()
-        estimate = critical_volume(T_c, p_c, gas.omega.array())
-        V_c = jnp.where(gas.V_c.missing(), estimate, gas.V_c.array())
+        T_c, p_c, V_c = critical
         anchors = gas.viscosity_anchor.array(), gas.conductivity_anchor.array()
-        table = jnp.stack([gas.molar_mass.array(), T_c, p_c, V_c, *anchors], 1)
-        M, self.T_c, p_c, V_c, a_viscosity, a_conductivity = weighted_sums(X, table)
+        Z_c = jnp.where(
+            T_c > 0, p_c * V_c / (GAS_CONSTANT * jnp.where(T_c > 0, T_c, 1)), _USUAL_Z_C
+        )
+        table = jnp.stack([gas.molar_mass.array(), T_c, p_c, V_c, Z_c, *anchors], 1)
+        M, self.T_c, p_c, V_c, Z_c, a_viscosity, a_conductivity = weighted_sums(X, table)
         self.r = V_c * molar_density
-        viscosity, conductivity = residuals(self.r, M, self.T_c, p_c, V_c)
+        viscosity, _ = residuals(self.r, M, self.T_c, p_c, V_c)
+        # Conductivity goes as Z_c⁻⁵, and the mean p_c of unlike species gives far too high a Z_c.
+        # So it takes the p_c that gives the mean Z_c, which is Prausnitz and Gunn's rule.
+        p_c = Z_c * GAS_CONSTANT * self.T_c / jnp.where(V_c > 0, V_c, 1)
+        _, conductivity = residuals(self.r, M, self.T_c, jnp.where(p_c > 0, p_c, _BAR), V_c)
         self.viscosity = viscosity * jnp.exp(a_viscosity * self.r**2)
         self.conductivity = conductivity * jnp.exp(a_conductivity * self.r**2)
 
-    def matters(self, dilute: dict[str, Array]) -> Array:
-        """Whether it is a large part of any of these dilute properties."""
-        large = [getattr(self, name) > _MATTERS * value for name, value in dilute.items()]
-        return jnp.any(jnp.array(large, bool))
+    def matters(self, dilute: dict[str, Array]) -> dict[str, Array]:
+        """Whether it is a large part of each of these dilute properties."""
+        return {name: getattr(self, name) > _MATTERS * value for name, value in dilute.items()}
 
-    def problems(self, T: Array, dilute: dict[str, Array]) -> Problems:
-        """Where the residual is missing, or is wrong."""
-        if not self.gas.dense_transport:
-            return {_DILUTE: self.matters(dilute)}
-        cold = (self.r > _LIQUID) & (T < _COLDEST * self.T_c)
-        return {_TOO_DENSE: self.r > _DENSEST, _TOO_COLD: cold}
+    def problems(self, T: Array) -> Problems:
+        """Where it is wrong."""
+        X, r, reduced = stack(self.X), self.r, T / self.T_c
+        critical = (reduced > 0.97) & (reduced < 1.06) & (r > 0.4) & (r < 1.4)
+        long = (self.gas.omega.array() > _LONG) & (self.gas.molar_mass.array() > _HEAVY)
+        return {
+            _TOO_DENSE: r > _DENSEST,
+            _TOO_COLD: (r > _LIQUID) & (reduced < _COLDEST),
+            _CRITICAL: critical & (jnp.max(X) > _NEARLY_PURE),
+            _CHAINS: (jnp.sum(jnp.where(long, X, 0)) > 0.5) & (r > 0.9) & (r < _LIQUID),
+        }
 
     def cautions(self, T: Array) -> Problems:
         """Where it is uncertain."""
-        if not self.gas.dense_transport:
-            return {}
         liquid, reduced = self.r > _LIQUID, T / self.T_c
         lacking = self.gas.viscosity_anchor.missing() | self.gas.conductivity_anchor.missing()
         unanchored = jnp.where(lacking, stack(self.X), 0)
         many = liquid & (jnp.sum(unanchored) > _MOST_UNANCHORED)
+        near = (jnp.abs(reduced - 1.02) < 0.1) & (jnp.abs(self.r - 1) < 0.6)
         return {
             _BELOW_ANCHORS: liquid & (reduced >= _COLDEST) & (reduced < _ANCHORED_FROM),
             _UNANCHORED: many & (unanchored >= jnp.max(unanchored) / 2),
-            _CRITICAL: (jnp.abs(reduced - 1) < 0.08) & (jnp.abs(self.r - 1) < 0.6),
+            _NEAR_CRITICAL: near & ~self.problems(T)[_CRITICAL],
         }

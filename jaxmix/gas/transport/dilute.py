@@ -54,7 +54,7 @@ class Pairs(NamedTuple):
 
 def viscosities(gas: Transport, T: Array) -> Parts:
     """In Pa·s."""
-    if gas.transport_model == "fits":
+    if gas.uses_laws:
         return _from_laws(gas, "viscosity", T)
     require_data(gas.names, "The viscosity", lacks_potential(gas), "Lennard-Jones data")
     return kinetic.viscosities(kinetic.molecules(gas), T)
@@ -62,7 +62,7 @@ def viscosities(gas: Transport, T: Array) -> Parts:
 
 def conductivities(gas: Transport, T: Array, heat_capacities: Callable[[], Parts]) -> Parts:
     """In W/m/K. Only kinetic theory asks for the heat capacities."""
-    if gas.transport_model == "fits":
+    if gas.uses_laws:
         return _from_laws(gas, "conductivity", T)
     lacking = lacks_potential(gas) | np.array([shape is None for shape in gas.geometries])
     require_data(gas.names, "The conductivity", lacking, "Lennard-Jones data with a geometry")
@@ -77,19 +77,19 @@ def log_followed(gas: Transport, T: Array) -> Array:
 def pairs(gas: Transport, T: Array) -> Pairs:
     """From the fits if there are any, else Fuller's volumes, else kinetic theory."""
     factors = jnp.ones(len(gas.names), T.dtype)
-    if gas.transport_model == "fits" and gas.diffusion_fits is not None:
+    if gas.uses_laws and gas.diffusion_fits is not None:
         fits = (gas.diffusion_fits + gas.diffusion_fits.swapaxes(0, 1)) / 2
         log_T = log_followed(gas, T)
         if (fitted := gas.diffusion_range) is not None:
             factors = gas.viscosity.map(lambda law: _beyond_the_fits(law, T, fitted))
         return Pairs(lambda *row: horner(row, log_T), tuple(jnp.moveaxis(fits, -1, 0)), factors)
-    if gas.transport_model == "fits" and not gas.diffusion_volume.missing().any():
+    if gas.uses_laws and not gas.diffusion_volume.missing().any():
         M, v = gas.molar_mass.array(), gas.diffusion_volume.array()
         unit = jnp.ones((len(M), len(M)), T.dtype)
         at_unit_state = fuller_diffusivity(unit, unit, M[:, None], M[None], v[:, None], v[None])
         return Pairs(lambda scale: scale * jnp.sqrt(jnp.sqrt(T)), (at_unit_state,), factors)
     lacking = lacks_potential(gas)
-    if gas.transport_model == "fits" and not gas.diffusion_volume.missing().all():
+    if gas.uses_laws and not gas.diffusion_volume.missing().all():
         require_data(
             gas.names,
             "The diffusivity",
@@ -112,7 +112,13 @@ def _beyond_the_fits(viscosity: AbstractLaw | None, T: Array, fitted: Range) -> 
     if isinstance(viscosity, TransportFit) and viscosity.fitted_range == fitted:
         return root_factor(viscosity, T)
     last = jnp.exp(followed(jnp.log(T), fitted))
-    return jnp.sqrt(viscosity.evaluate(T) / viscosity.evaluate(last) * jnp.sqrt(last / T))
+    change = viscosity.evaluate(T) / viscosity.evaluate(last) * jnp.sqrt(last / T)
+    return jnp.sqrt(jnp.where(is_physical(change), change, 1))  # `check` reports such a law
+
+
+def is_physical(value: Array) -> Array:
+    """Whether it is positive and finite."""
+    return (value > 0) & (value < jnp.inf)
 
 
 def lacks_potential(gas: Transport) -> np.ndarray:

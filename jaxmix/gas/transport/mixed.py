@@ -11,16 +11,19 @@ from jaxmix._core.safe import non_negative, share
 from jaxmix._engine import problems
 from jaxmix._engine.parts import Parts, dot, each, normalised, stack, sum_of
 from jaxmix._engine.problems import Problems, Reason
-from jaxmix.gas.transport import dilute, kinetic, soret
+from jaxmix._engine.stack import Stack
+from jaxmix.gas.transport import dilute, kinetic, multicomponent, soret
 from jaxmix.gas.transport.data import Transport
 from jaxmix.gas.transport.diffusion import mixture_averaged
 from jaxmix.laws.base import AbstractLaw
+from jaxmix.laws.continued import Continued
 from jaxmix.laws.transport_fit import TransportFit
 from jaxmix.rules.bound import apply_rule
 from jaxmix.rules.kinetic import wilke_weights
 
 RULE_ARGUMENTS = ("fractions", "values", "viscosities", "molar_mass", "T")
 
+_USUAL_VISCOSITY, _USUAL_CONDUCTIVITY = 2e-5, 0.03
 _NEUFELD = 0.3, 100.0  # the range of the collision integrals, in T / (ε / k)
 _TRACE = 1e-3  # a mole fraction
 _MARGIN = 1.1  # a fit is still sound at this factor beyond its range
@@ -29,12 +32,24 @@ _BEYOND_THE_INTEGRALS = Reason(
     "Compare it with measurements, or give it laws of viscosity and conductivity that hold there.",
     ("dilute",),
 )
+_HEAVIEST_QUANTUM, _WARMEST_QUANTUM = 0.005, 15.0  # kg/mol and K
+_QUANTUM = Reason(
+    "{name} is a quantum gas at this temperature, where kinetic theory is a third too low",
+    "Use jm.Fluid, or give it laws of viscosity and conductivity that hold there.",
+    ("dilute",),
+)
 _STRONGLY_POLAR, _POLAR_UP_TO = 1.0, 1.5  # δ*, and T / (ε / k)
 _POLAR = Reason(
     "kinetic theory overstates the conductivity of {name}, a strongly polar gas, by up to 40 %",
     "Give it a measured law of conductivity, as GasMixture.from_names does.",
     ("conductivity",),
 )
+
+
+def _is_continued(law: AbstractLaw | None) -> bool:
+    """Whether kinetic theory takes over beyond its range, so that it is always positive."""
+    is_fit = isinstance(law, TransportFit) and law.fitted_range is not None
+    return is_fit or isinstance(law, Continued)
 
 
 class DiluteGas:
@@ -51,7 +66,22 @@ class DiluteGas:
 
     @cached_property
     def _viscosities(self) -> Parts:
-        return dilute.viscosities(self.gas, self.T)
+        values = dilute.viscosities(self.gas, self.T)
+        return self._harmless(values, self.gas.viscosity, _USUAL_VISCOSITY)
+
+    def _conductivities(self) -> Parts:
+        values = dilute.conductivities(self.gas, self.T, self._heat_capacities)
+        return self._harmless(values, self.gas.conductivity, _USUAL_CONDUCTIVITY)
+
+    def _harmless(self, values: Parts, laws: Stack, usual: float) -> Parts:
+        """The values, with a usual one where the law of a species that is all but absent fails."""
+        if not self.gas.uses_laws or laws.where(_is_continued).all():
+            return values
+
+        def harmless(x: Array, value: Array) -> Array:
+            return jnp.where((x <= problems.TRACE) & ~dilute.is_physical(value), usual, value)
+
+        return each(harmless, self.X, values)
 
     @cached_property
     def _shares_of_mass(self) -> Parts:
@@ -76,7 +106,7 @@ class DiluteGas:
             self.gas.conductivity_rule,
             self.gas.names,
             fractions=lambda: self.X,
-            values=lambda: dilute.conductivities(self.gas, self.T, self._heat_capacities),
+            values=self._conductivities,
             viscosities=lambda: self._viscosities,
             molar_mass=self.gas.molar_mass.numbers,
             T=lambda: self.T,
@@ -103,6 +133,12 @@ class DiluteGas:
         return each(lambda D, resistance, x: D / (D * resistance + x), by_mass, resistances, self.X)
 
     @cached_property
+    def multicomponent_diffusivities(self) -> Array:
+        """For the mass fluxes from the gradients of all X."""
+        M = self.gas.molar_mass.array()
+        return multicomponent.coefficients(self.pairs.matrix(), stack(self.X), M)
+
+    @cached_property
     def thermal_diffusion(self) -> Array:
         """In kg/m/s."""
         X, Y, viscosities = map(stack, (self.X, self._shares_of_mass, self._viscosities))
@@ -119,26 +155,37 @@ class DiluteGas:
                 continue
         return found
 
-    def cautions(self) -> Problems:
-        """Where values come from kinetic theory, and it is known to be poor."""
-        T, X, gas = self.T, stack(self.X), self.gas
+    @cached_property
+    def _by_theory(self) -> Parts:
+        """Whether each species' viscosity comes from kinetic theory, and not from a fit."""
+        T = self.T
 
         def by_theory(law: AbstractLaw | None) -> Array | bool:
-            if gas.transport_model != "fits":
+            if not self.gas.uses_laws:
                 return True
+            if isinstance(law, Continued):
+                return (T < law.T_min / _MARGIN) | (T > law.T_max * _MARGIN)
             if not isinstance(law, TransportFit) or law.fitted_range is None:
                 return False
             return (T < law.fitted_range[0] / _MARGIN) | (T > law.fitted_range[1] * _MARGIN)
 
+        return self.gas.viscosity.map(by_theory)
+
+    def failures(self) -> Problems:
+        """Where values come from kinetic theory, and it is known to be wrong."""
+        light = (stack(self.X) > _TRACE) & (self.gas.molar_mass.array() < _HEAVIEST_QUANTUM)
+        return {_QUANTUM: light & (self.T < _WARMEST_QUANTUM) & stack(self._by_theory)}
+
+    def cautions(self) -> Problems:
+        """Where values come from kinetic theory, and it is known to be poor."""
+        T, X, gas = self.T, stack(self.X), self.gas
         outside = problems.of_each(
             jnp.where(X > _TRACE, X, 0),
             lambda depth: (T < _NEUFELD[0] * depth) | (T > _NEUFELD[1] * depth),
             gas.well_depth,
         )
-        found = {
-            _BEYOND_THE_INTEGRALS: each(jnp.logical_and, outside, gas.viscosity.map(by_theory))
-        }
+        found = {_BEYOND_THE_INTEGRALS: each(jnp.logical_and, outside, self._by_theory)}
         molecules = kinetic.molecules(gas)
         fitted = gas.conductivity.where(lambda law: isinstance(law, TransportFit))
         polar = (molecules.polarity > _STRONGLY_POLAR) & (T < _POLAR_UP_TO * molecules.depth)
-        return found | {_POLAR: polar & (X > 0.5) & (fitted | (gas.transport_model != "fits"))}
+        return found | {_POLAR: polar & (X > 0.5) & (fitted | (not gas.uses_laws))}

@@ -53,7 +53,7 @@ def _collision_ratios(
     molecules = kinetic.molecules(gas)
     _, depth, polarity = kinetic.pair_constants(molecules)
     log_T, changes = jnp.log(T), jnp.zeros_like(molecules.depth)
-    if gas.transport_model != "fits" or gas.soret_fits is None:
+    if not gas.uses_laws or gas.soret_fits is None:
         constants = jnp.log(depth), polarity
         return (
             lambda log_depth, d: kinetic.collision_ratio(log_T - log_depth, d),

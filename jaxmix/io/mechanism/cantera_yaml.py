@@ -12,7 +12,7 @@ from typing import Any
 import yaml
 
 from jaxmix._core.errors import JaxmixError, check_choice, listing, option
-from jaxmix.io.mechanism.phase import Entry, Phase, chosen
+from jaxmix.io.mechanism.phase import Entry, Phase, chosen, empty
 from jaxmix.io.text import read_text
 
 # These loaders leave every scalar as text, and build no other objects.
@@ -82,6 +82,8 @@ def _document(file: Path) -> Document:
         root = next(yaml.load_all(text, LOADER), None)
     except yaml.YAMLError as error:
         raise JaxmixError(f"{file} is not valid YAML: {' '.join(str(error).split())}") from None
+    if root is None:
+        raise empty(file, text)
     if not isinstance(root, dict):
         raise JaxmixError(f"{file} has no phases or species. Give a CHEMKIN or a YAML mechanism.")
     return root

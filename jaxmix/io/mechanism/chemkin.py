@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from jaxmix._core.errors import JaxmixError, listing, option, warn
 from jaxmix.io.mechanism.chemkin_thermo import Defaults, number, read_entry
-from jaxmix.io.mechanism.phase import Phase, chosen
+from jaxmix.io.mechanism.phase import Phase, chosen, empty
 from jaxmix.io.text import FilePath, read_text
 
 _SECTIONS = ("ELEMENTS", "SPECIES", "THERMO", "REACTIONS", "TRANSPORT")
@@ -93,7 +93,9 @@ def _lines(file: FilePath) -> Lines:
     """Those that hold anything, without comments and invisible characters."""
     text = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\xa0\u200b\ufeff]", " ", read_text(file))
     lines = (line.partition("!")[0].rstrip() for line in text.split("\n"))
-    return [(index, line) for index, line in enumerate(lines, 1) if line]
+    if found := [(index, line) for index, line in enumerate(lines, 1) if line]:
+        return found
+    raise empty(file, text)
 
 
 def _sections(file: FilePath, section: str | None) -> dict[str, Lines]:

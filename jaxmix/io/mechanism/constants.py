@@ -17,6 +17,7 @@ from jaxmix.gas.species import Species, amended
 from jaxmix.gas.thermo.critical import with_critical_constants
 from jaxmix.io.mechanism.cantera_yaml import GAS_MODELS, LOADER
 from jaxmix.io.mechanism.phase import Entry
+from jaxmix.io.text import read_text
 
 Keywords = dict[str, Any]  # of `Species`
 
@@ -229,5 +230,5 @@ def _has_isomers(cantera: Any, name: str) -> bool:
 def _table(folders: tuple[str, ...]) -> dict[str, dict[str, Any]]:
     for folder in folders:
         if (file := Path(folder, _TABLE)).is_file():
-            return {row["name"]: row for row in yaml.load(file.read_bytes(), LOADER)["species"]}
+            return {row["name"]: row for row in yaml.load(read_text(file), LOADER)["species"]}
     return {}

@@ -33,6 +33,12 @@ def chosen(known: Sequence[str], names: Sequence[str] | None) -> list[str]:
     return names
 
 
+def empty(file: object, text: str) -> JaxmixError:
+    """The error for a file whose `text` holds no data."""
+    state = "empty but for comments" if text.strip() else "empty"
+    return JaxmixError(f"{file} is {state}. Check that it was saved or copied in full.")
+
+
 def solution(cantera: Any, phase: Phase, source: str, transport: str = "none") -> Any:
     """An ideal gas of these species alone, in their order. An error names the one at fault."""
     try:

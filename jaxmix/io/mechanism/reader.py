@@ -21,6 +21,15 @@ _OLD_FORMATS = {
     "cti": re.compile(r"^\s*(ideal_gas|species|units)\s*\(\s*\w+\s*=", re.MULTILINE),
     "ctml": re.compile(r"<ctml\b"),
 }
+# Cantera's transport models, under their present and former names.
+_AS_USUAL = ("", "none", "mixture-averaged", "mix")
+_UNITY_LEWIS = ("unity-lewis-number", "unitylewis")
+_DIFFERENCES = {
+    "multi": "Its conductivity and thermal_diffusion differ from Cantera's; for the multicomponent "
+    "diffusion coefficients, ask for multicomponent_diffusivities. ",
+    "ck": "It uses Cantera's usual fits, and not CHEMKIN's. ",
+    "ion": "It treats ions and electrons as neutral molecules. ",
+}
 
 
 def read_mechanism(path: FilePath, **options: Any) -> GasMixture:
@@ -34,7 +43,7 @@ def read_mechanism(path: FilePath, **options: Any) -> GasMixture:
     extrapolation = options.pop("extrapolation", "hold")
     cantera = require("cantera", extra="cantera")
     check_choice("extrapolation", extrapolation, EXTRAPOLATIONS)
-    if eos is not None:
+    if isinstance(eos, str):
         check_choice("equation of state", eos, EQUATIONS)
     file = _find(cantera, path)
     source = listing(one for one in (file, thermo, tran) if one)
@@ -51,6 +60,7 @@ def read_mechanism(path: FilePath, **options: Any) -> GasMixture:
         laws, pair_fits = transport.fits(cantera, phase, found, source)
     names = [entry["name"] for entry in phase.entries]
     eos = eos or cantera_yaml.GAS_MODELS[phase.thermo]
+    _settle_transport_model(phase.transport, file, options)
     note = _settle_dense_transport(phase.transport, eos, file, options)
     members = [
         Species(
@@ -63,11 +73,26 @@ def read_mechanism(path: FilePath, **options: Any) -> GasMixture:
         for name, one, own_laws in zip(names, found, laws, strict=True)
     ]
     entries.warn_of_jumps(dict(zip(names, found, strict=True)), source)
-    if eos != "ideal":
+    if isinstance(eos, str) and eos != "ideal":
         members = constants.with_constants(cantera, members, phase.entries, eos, file.name)
         kij = constants.interactions(cantera, members, phase.entries, eos) if kij is None else kij
     options.setdefault("conductivity_rule", "weighted")
     return GasMixture(members, eos=eos, kij=kij, **pair_fits, **options)
+
+
+def _settle_transport_model(model: str, file: Path, options: dict[str, Any]) -> None:
+    """Follow the file's model unless the user has chosen, or say how jaxmix's differs."""
+    key = model.lower().replace("_", "-")
+    if "transport_model" in options or key in _AS_USUAL or key.startswith("high"):
+        return
+    if key in _UNITY_LEWIS:
+        options["transport_model"] = "unity-lewis"
+        return
+    difference = next((text for word, text in _DIFFERENCES.items() if word in key), "")
+    warn(
+        f"{file} asks for {model} transport, but jaxmix's is mixture-averaged. {difference}Give "
+        f"{option('transport_model', repr('fits'))} to accept that without this warning."
+    )
 
 
 def _settle_dense_transport(

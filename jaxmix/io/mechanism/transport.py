@@ -1,7 +1,6 @@
 """Cantera's fits of transport, and their continuation by kinetic theory."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,13 +10,12 @@ from jaxmix.gas.species import ROTATIONS
 from jaxmix.gas.transport import kinetic
 from jaxmix.io.mechanism import entries
 from jaxmix.io.mechanism.phase import Phase, solution
-from jaxmix.laws.base import Range
 from jaxmix.laws.nasa import FOLLOWED_DOWN_TO
-from jaxmix.laws.transport_fit import REACH, TransportFit, followed
+from jaxmix.laws.transport_fit import REACH, TransportFit, continuations
 
 _USUAL_RANGE = 300.0, 3000.0
 _NARROWEST = 1.2  # the ratio of a range's ends
-_TERMS, _NODES = 4, 24
+_NODES = 24
 _CONSTANTS = (
     "sigma_angstrom",
     "well_depth",
@@ -41,8 +39,8 @@ def fits(
         capacities = np.array([_molar_heat_capacities(one, T[:, 0]) for one in species]).T
         return kinetic.conductivities(molecules, T, capacities / molecules.molar_mass)  # pyright: ignore
 
-    viscous = _continuations(lambda T: kinetic.viscosities(molecules, T), fitted)
-    thermal = _continuations(conductivities, fitted)
+    viscous = continuations(lambda T: kinetic.viscosities(molecules, T), fitted)
+    thermal = continuations(conductivities, fitted)
     laws = [
         {
             "viscosity": TransportFit(
@@ -91,21 +89,6 @@ def _with_a_common_range(phase: Phase, species: list[Any]) -> Phase:
 
     pairs = zip(phase.entries, species, strict=True)
     return phase._replace(entries=[entry | {"thermo": stand_in(one)} for entry, one in pairs])
-
-
-def _continuations(theory: Callable[[Any], Any], fitted: Range) -> np.ndarray:
-    """For each species, the `continuation` by which a fit changes as `theory` does."""
-    distances = math.log(REACH) * np.linspace(0, 1, _NODES + 1)[1:] ** 2  # closer near the range
-    sides = []
-    for log_T in (math.log(fitted[0]) - distances, math.log(fitted[1]) + distances):
-        last = np.asarray(followed(log_T, fitted))
-        x = (log_T - last)[:, None]
-        now, before = theory(np.exp(log_T)[:, None]), theory(np.exp(last)[:, None])
-        roots = np.sqrt(now / before * np.exp(-x / 2)).T[..., None]
-        weights = 1 / (roots * (0.2 + np.abs(x)))
-        powers = x ** np.arange(1, _TERMS + 1)
-        sides.append((np.linalg.pinv(weights * powers) @ (weights * (roots - 1)))[..., 0])
-    return np.stack(sides, 1)
 
 
 def _soret_fits(gas: Any, molecules: kinetic.Molecules) -> np.ndarray:
