@@ -6,7 +6,7 @@ from typing import Any
 
 from jaxmix import laws
 from jaxmix._core.constants import GAS_CONSTANT
-from jaxmix.io.compounds import standards
+from jaxmix.io.compounds import molecules, standards
 from jaxmix.io.compounds.identity import Compound
 from jaxmix.io.compounds.rows import (
     PERRY,
@@ -19,15 +19,25 @@ from jaxmix.io.compounds.rows import (
     vdi_ends,
     vdi_row,
 )
-from jaxmix.io.compounds.screen import Ends, Row
+from jaxmix.io.compounds.screen import Ends, Row, verdicts
 from jaxmix.io.compounds.screen import Fit as Fit
 from jaxmix.io.compounds.tables import database, pick
 from jaxmix.io.compounds.tables import row_of as row_of
+from jaxmix.laws.continued import Continued
 from jaxmix.laws.saturation import IapwsDensity
+from jaxmix.laws.transport_fit import continuations
 
 _VISWANATH = "Viswanath and Natarajan (1989)"
 _WATER = "7732-18-5"
 _LN_10 = math.log(10)
+# TRC's hydrogen and deuterium have their ortho and para forms in equilibrium, which takes days or a
+# catalyst. These are for the proportions of room temperature, in TRC's form. They were fitted to
+# CoolProp's ideal gases from 20 to 600 K, and above that to the NIST WebBook's.
+_NORMAL_SPINS = {
+    "1333-74-0": [2.5, 392760.0, 494.0, -1.1949, 4.5117, -1972300.0, 132.35, 41.508],
+    "7782-39-0": [2.5, 112240.0, 224.9, -1.293, 4.2598, -830430.0, 28.724, 73.442],
+}
+_FROM_HYDROGEN_UP = [13.8, 5000.0]
 
 
 def vogel(T: float, A: float, B: float, C: float) -> float:
@@ -113,21 +123,43 @@ def surface_tension(compound: Compound) -> Iterator[Row]:
         yield fit("Jasper (1972)", ends_of(row), laws.Dippr100, dippr(100), *line)
 
 
-@held_to(standards.gas_viscosity)
+def _gas_conductivity_by_theory(compound: Compound) -> molecules.Theory:
+    judged = verdicts(gas_heat_capacity.rows(compound), gas_heat_capacity.standard(compound))
+    sound = (row for row, objection in judged if not objection)
+    row = next(sound, None) or standards.rough_heat_capacity(compound)
+    lower, upper = row.ends or (0, math.inf)
+    return molecules.conductivity(compound, lambda T: row.curve(min(max(T, lower), upper)))
+
+
+def _continued(row: Row, theory: molecules.Theory) -> Row:
+    def build(ends: Ends | None) -> laws.AbstractLaw:
+        assert row.build is not None
+        # Only a stated range goes into the fit itself, where it decides a mixture's paths.
+        fitted, ends = row.build(row.ends and ends), ends or standards.GAS_RANGE
+        return Continued(fitted, *ends, continuations(theory, ends)[0])
+
+    return row._replace(build=build)
+
+
+@held_to(lambda compound: standards.gas_viscosity(compound, molecules.viscosity(compound)))
 def gas_viscosity(compound: Compound) -> Iterator[Row]:
-    """In Pa·s."""
-    if row := row_of("viscosity", "mu_data_Perrys_8E_2_312", compound.cas):
-        yield fit(PERRY, ends_of(row), laws.Dippr102, dippr(102), *pick(row, "C1 C2 C3 C4"))
-    if row := vdi_row("viscosity", "mu_data_VDI_PPDS_8", compound):
-        yield fit(VDI, [], laws.Dippr100, dippr(100), *pick(row, "A B C D E"))
+    """In Pa·s. Outside the range in which it is sound, a fit goes on as kinetic theory does."""
+    rows = _dilute_fits("viscosity", "mu_data_Perrys_8E_2_312", "mu_data_VDI_PPDS_8", compound)
+    return (_continued(row, molecules.viscosity(compound)) for row in rows)
 
 
-@held_to(standards.gas_conductivity)
+@held_to(lambda one: standards.gas_conductivity(one, _gas_conductivity_by_theory(one)))
 def gas_conductivity(compound: Compound) -> Iterator[Row]:
-    """In W/m/K."""
-    if row := row_of("thermal_conductivity", "k_data_Perrys_8E_2_314", compound.cas):
+    """In W/m/K. Outside the range in which it is sound, a fit goes on as kinetic theory does."""
+    tables = "k_data_Perrys_8E_2_314", "k_data_VDI_PPDS_10"
+    rows = _dilute_fits("thermal_conductivity", *tables, compound)
+    return (_continued(row, _gas_conductivity_by_theory(compound)) for row in rows)
+
+
+def _dilute_fits(module: str, perry: str, vdi: str, compound: Compound) -> Iterator[Row]:
+    if row := row_of(module, perry, compound.cas):
         yield fit(PERRY, ends_of(row), laws.Dippr102, dippr(102), *pick(row, "C1 C2 C3 C4"))
-    if row := vdi_row("thermal_conductivity", "k_data_VDI_PPDS_10", compound):
+    if row := vdi_row(module, vdi, compound):
         yield fit(VDI, [], laws.Dippr100, dippr(100), *pick(row, "A B C D E"))
 
 
@@ -135,16 +167,15 @@ def gas_conductivity(compound: Compound) -> Iterator[Row]:
 def gas_heat_capacity(compound: Compound) -> Iterator[Row]:
     """Of the ideal gas, in J/kg/K. Polynomials are held outside their range."""
     mass, module = compound.molar_mass, database("heat_capacity")
-    if row := row_of("heat_capacity", "TRC_gas_data", compound.cas):
-        terms = pick(row, "a0 a1 a2 a3 a4 a5 a6 a7")
-        yield fit(
-            "TRC (1994)",
-            ends_of(row),
-            laws.Trc,
-            lambda T, a, M: module.TRCCp(T, *a) / M,
-            terms,
-            mass,
-        )
+    trc = laws.Trc, lambda T, a, M: module.TRCCp(T, *a) / M
+    if terms := _NORMAL_SPINS.get(compound.cas):
+        yield fit("jaxmix, for the normal mixture of spins", _FROM_HYDROGEN_UP, *trc, terms, mass)
+    elif row := row_of("heat_capacity", "TRC_gas_data", compound.cas):
+        source, ends = "TRC (1994)", ends_of(row)
+        if ends == [50, 5000] and compound.formula != "DH":
+            # Below 50 K these small molecules only rotate, which is where the fit levels off.
+            source, ends = f"{source} from 50 K", _FROM_HYDROGEN_UP
+        yield fit(source, ends, *trc, pick(row, "a0 a1 a2 a3 a4 a5 a6 a7"), mass)
     row = row_of("heat_capacity", "Cp_data_Poling", compound.cas)
     if row and math.isfinite(row["a0"]):
         source = "Poling, Prausnitz and O'Connell, 5th ed."

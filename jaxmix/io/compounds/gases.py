@@ -1,7 +1,7 @@
 """Gases by name."""
 
 import inspect
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import jax
@@ -12,7 +12,7 @@ from jaxmix._core.errors import JaxmixError, check_choice, listing
 from jaxmix.eos.cubic import EQUATIONS
 from jaxmix.gas import GasMixture, Species, anchors
 from jaxmix.gas.compounds import Excesses
-from jaxmix.io.compounds import fits
+from jaxmix.io.compounds import fits, molecules
 from jaxmix.io.compounds.identity import Compound, members
 from jaxmix.io.compounds.record import Record
 from jaxmix.laws.estimates import ChungConductivity, ChungViscosity
@@ -26,6 +26,7 @@ _LIQUID_FITS = {"viscosity": fits.liquid_viscosity, "conductivity": fits.liquid_
 _FOR_ESTIMATES = ("z_ra", "kappa")  # overrides that a `Species` does not keep
 _ENTROPY_PRESSURE = 1e5
 _WATER, _WATER_KAPPA = "7732-18-5", 0.076
+_NO2 = "10102-44-0"
 
 
 def gas_from_names(
@@ -42,7 +43,8 @@ def gas_from_names(
     keywords = list(inspect.signature(Species.__init__).parameters)[2:]
     keywords = [key for key in (*keywords, *_FOR_ESTIMATES) if key != "sources"]
     eos = options.get("eos", "ideal")
-    check_choice("equation of state", eos, EQUATIONS)
+    if isinstance(eos, str):
+        check_choice("equation of state", eos, EQUATIONS)
 
     def build(name: str, compound: Compound, own: Mapping[str, Any]) -> Species:
         species = _species(name, compound, own, eos if peneloux else None)
@@ -82,6 +84,10 @@ def _species(
     record.look_up("T_c", "p_c", "V_c", "omega", "dipole_debye", "enthalpy", "entropy")
     record.offer("reference_pressure", _ENTROPY_PRESSURE, "that of the tabulated entropies")
     record.take_fits(_FITS)
+    if potential := molecules.potential(compound):
+        record.offer("sigma_angstrom", potential.sigma, potential.source)
+        record.offer("well_depth", potential.depth, potential.source)
+    record.offer("geometry", molecules.geometry(compound), "from the structure")
     try:
         volume = correlations.diffusion_volume(compound.formula, compound.rings)
         record.offer("diffusion_volume", volume, "Fuller's table, from the structure")
@@ -92,7 +98,8 @@ def _species(
     viscosity = ("T_c", "V_c", "omega", "molar_mass"), ("dipole_debye", "kappa")
     _estimate(record, "viscosity", ChungViscosity, *viscosity)
     conductivity = ("T_c", "omega", "molar_mass", "viscosity", "heat_capacity")
-    _estimate(record, "conductivity", ChungConductivity, conductivity)
+    form = _unpaired_conductivity if compound.cas == _NO2 else ChungConductivity
+    _estimate(record, "conductivity", form, conductivity)
     if shifted is not None and "volume_shift" not in overrides:
         _translate(name, record, shifted)
     values = {key: value for key, value in record.values.items() if key not in _FOR_ESTIMATES}
@@ -101,8 +108,17 @@ def _species(
     return Species(name, **values, sources=record.sources)
 
 
+def _unpaired_conductivity(**constants: Any) -> ChungConductivity:
+    """NO₂'s acentric factor is that of a liquid which is N₂O₄, and says nothing of the gas."""
+    return ChungConductivity(**constants | {"omega": 0.0})
+
+
 def _estimate(
-    record: Record, key: str, form: type, needs: Sequence[str], takes: Sequence[str] = ()
+    record: Record,
+    key: str,
+    form: Callable[..., Any],
+    needs: Sequence[str],
+    takes: Sequence[str] = (),
 ) -> None:
     if key in record.values:
         return

@@ -3,7 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from jaxmix._core.errors import warn
 from jaxmix.io.compounds import constants
+from jaxmix.io.compounds.formation import enthalpy_of_formation
 from jaxmix.io.compounds.identity import Compound
 from jaxmix.io.compounds.screen import Fit
 
@@ -29,10 +31,24 @@ class Record:
     def look_up(self, *keys: str) -> None:
         """Take constants from the database's first source that has a usable value."""
         for key in keys:
+            if key == "enthalpy":
+                self._look_up_formation()
+                continue
             for value, source in constants.listed(self.compound, key):
                 if key != "T_b" or constants.boils_below(value, self.values.get("T_c")):
                     self.offer(key, value, source)
                     break
+
+    def _look_up_formation(self) -> None:
+        if "enthalpy" in self.overrides or not (found := enthalpy_of_formation(self.compound)):
+            return
+        self.offer("enthalpy", found.value, found.source)
+        if found.disputed:
+            warn(
+                f"Sources disagree on the enthalpy of formation of {self.compound.name}. Taken "
+                f"from {found.source}. It matters only for heats of reaction. To choose, give "
+                "its enthalpy in overrides, in J/kg."
+            )
 
     def take_fits(self, fits: Mapping[str, Callable[[Compound], Fit | None]]) -> None:
         """Take the best published fit for each law."""

@@ -8,7 +8,7 @@ nothing is compiled for a row that is passed over.
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,7 @@ Ends = tuple[float, float]
 
 _POINTS = 21
 _LEAST_SOUND = 0.6  # of its range, for a row to be cut short and not passed over
+_NARROWEST = 1.4  # the ratio of its ends, for a range that was found and not stated
 _SLACK = 10.0  # K, by which two ranges may miss each other and still be compared
 
 
@@ -49,6 +50,10 @@ class Standard(NamedTuple):
         far: The factor from the estimate beyond which a row needs a second source.
         points: Measured values.
         estimate: An estimate, over the range in which it holds.
+        absurd: The factor from the estimate beyond which a second source is no help, since tables
+            copy one another.
+        drift: If given, a row that states no range is cut to the widest one over which its ratio to
+            the estimate varies by less than this factor.
     """
 
     usual: Ends
@@ -58,6 +63,8 @@ class Standard(NamedTuple):
     far: float
     points: Sequence[Row] = ()
     estimate: Row | None = None
+    absurd: float = math.inf
+    drift: float | None = None
 
 
 def best_fit(rows: Iterable[Row], standard: Standard) -> Fit | None:
@@ -94,7 +101,24 @@ def _values(row: Row, temperatures: Iterable[float]) -> np.ndarray:
     return np.array([value(float(T)) for T in temperatures])
 
 
+def _in_step(row: Row, estimate: Row, drift: float) -> Ends | None:
+    """The widest part of the estimate's range over which the row varies as the estimate does."""
+    assert estimate.ends is not None
+    T = np.geomspace(*estimate.ends, 2 * _POINTS).round()
+    ratios = _values(row, T) / _values(estimate, T)
+    spans = [
+        (float(T[i]), float(T[j]))
+        for i, j in itertools.combinations(range(len(T)), 2)
+        if T[j] > _NARROWEST * T[i] and ratios[i : j + 1].max() < drift * ratios[i : j + 1].min()
+    ]
+    return max(spans, key=lambda span: span[1] / span[0], default=None)
+
+
 def _alone(row: Row, standard: Standard) -> tuple[Row, str]:
+    if row.ends is None and standard.drift and standard.estimate:
+        if (ends := _in_step(row, standard.estimate, standard.drift)) is None:
+            return row, "its trend is wrong"
+        row = row._replace(ends=ends)
     lower, upper = row.ends or standard.usual
     # The top is left out, since some properties vanish or diverge there.
     T = np.linspace(lower, upper, _POINTS + 1)
@@ -113,26 +137,30 @@ def _alone(row: Row, standard: Standard) -> tuple[Row, str]:
     return row._replace(ends=(float(T[first]), float(T[last + (last == _POINTS - 1)]))), ""
 
 
-def _gap(row: Row, other: Row, standard: Standard) -> float | None:
-    """The typical factor between two rows, where both hold."""
+def _gap(
+    row: Row, other: Row, standard: Standard, summary: Callable[..., Any] = np.median
+) -> float | None:
+    """The factor between two rows where both hold: by default, the typical one."""
     lowers, uppers = zip(row.ends or standard.usual, other.ends or standard.usual, strict=True)
     lower, upper = max(lowers), min(uppers)
     if lower > upper + _SLACK:
         return None
     T = lower + (upper - lower) * np.array([0.1, 0.3, 0.5, 0.65, 0.8])
     with np.errstate(all="ignore"):
-        gap = np.exp(np.median(np.abs(np.log(_values(row, T) / _values(other, T)))))
+        gap = np.exp(summary(np.abs(np.log(_values(row, T) / _values(other, T)))))
     return float(gap) if np.isfinite(gap) else None
 
 
 def _among(row: Row, others: Sequence[Row], standard: Standard) -> str:
+    estimate = standard.estimate
+    if estimate and (worst := _gap(row, estimate, standard, np.max) or 1) > standard.absurd:
+        return f"it is up to {worst:.3g} times off the estimate"
     gaps = [(other, gap) for other in others if (gap := _gap(row, other, standard))]
     if any(gap < standard.close for _, gap in gaps):
         return ""
     for (one, gap), (another, _) in itertools.combinations(gaps, 2):
         if (_gap(one, another, standard) or math.inf) < math.sqrt(standard.close):
             return f"it is {gap:.3g} times off two sources that agree"
-    estimate = standard.estimate
     if estimate is None or (own := _gap(row, estimate, standard)) is None:
         return ""
     for rival, gap in gaps:

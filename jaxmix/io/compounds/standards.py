@@ -4,15 +4,18 @@ import math
 import re
 from collections.abc import Callable, Collection
 
+import numpy as np
+
 from jaxmix._core.constants import ATMOSPHERE, GAS_CONSTANT, STANDARD_TEMPERATURE
-from jaxmix.io.compounds import points
+from jaxmix.io.compounds import molecules, points
 from jaxmix.io.compounds.constants import best, boiling_omega
 from jaxmix.io.compounds.identity import Compound
 from jaxmix.io.compounds.screen import Ends, Row, Standard
 from jaxmix.io.compounds.structure import ORGANIC, Family, family
 from jaxmix.io.compounds.tables import cell_of, database, pick, row_of
 
-_GAS_RANGE = (300.0, 700.0)
+GAS_RANGE = (300.0, 700.0)
+_WIDEST_GAS_RANGE = (200.0, 1000.0)  # over which a fit that states no range may be followed
 _UNASSOCIATED = (Family.ORGANIC, Family.INORGANIC)
 
 
@@ -119,14 +122,24 @@ def _ideal_gas(compound: Compound) -> Callable[[float], float] | None:
     return (lambda T: sum(c * T**n for n, c in enumerate(terms))) if terms else None
 
 
+def rough_heat_capacity(compound: Compound) -> Row:
+    """Of the ideal gas, in J/kg/K, from the formula alone: Lastovka and Shaw's, for a molecule."""
+    atoms, mass = _atoms(compound), compound.molar_mass
+    rigid = min(1.5 + atoms, 4) * GAS_CONSTANT / mass
+    if atoms <= 2:
+        return Row("", None, lambda _: rigid)
+    estimate = database("heat_capacity").Lastovka_Shaw
+    return Row("", (200.0, 1500.0), lambda T: max(estimate(T, atoms / (1000 * mass)), rigid))
+
+
 def gas_heat_capacity(compound: Compound) -> Standard:
     """From that of translation alone to half as much again as all vibrations can hold."""
     unit, ideal = GAS_CONSTANT / compound.molar_mass, _ideal_gas(compound)
     estimate = None
     if ideal and family(compound.smiles) in ORGANIC:
-        estimate = Row("", _GAS_RANGE, lambda T: ideal(T) / compound.molar_mass)
+        estimate = Row("", GAS_RANGE, lambda T: ideal(T) / compound.molar_mass)
     size = 2.4 * unit, (4.5 * _atoms(compound) + 3) * unit
-    return Standard(_GAS_RANGE, size, 0, 1.1, 1.5, _heat_capacity_points(compound, "Cpg"), estimate)
+    return Standard(GAS_RANGE, size, 0, 1.1, 1.5, _heat_capacity_points(compound, "Cpg"), estimate)
 
 
 def liquid_heat_capacity(compound: Compound) -> Standard:
@@ -174,23 +187,19 @@ def latent_heat(compound: Compound) -> Standard:
     return Standard(_liquid_range(compound), size, -1, 1.1, 1.6, measured, estimate)
 
 
-def _dilute_viscosity(compound: Compound) -> Row | None:
-    def yoon_thodos(T: float, T_c: float, p_c: float) -> float:
-        return database("viscosity").Yoon_Thodos(T, T_c, p_c, 1000 * compound.molar_mass)
-
-    families = (*ORGANIC, Family.INORGANIC, Family.ASSOCIATED)
-    return _estimate(compound, families, (0.5, 10.0), "p_c", yoon_thodos)
+def _by_kinetic_theory(compound: Compound, theory: molecules.Theory) -> Row | None:
+    if molecules.potential(compound) is None:
+        return None
+    return Row("", _WIDEST_GAS_RANGE, lambda T: theory(np.array([T])).item())
 
 
-def gas_viscosity(compound: Compound) -> Standard:
-    """It rises with temperature."""
-    return Standard(_GAS_RANGE, (1e-7, 3e-4), 1, 1.2, 2.0, (), _dilute_viscosity(compound))
+def gas_viscosity(compound: Compound, theory: molecules.Theory) -> Standard:
+    """It rises with temperature, and is never far from kinetic theory's."""
+    estimate = _by_kinetic_theory(compound, theory)
+    return Standard(GAS_RANGE, (1e-7, 3e-4), 1, 1.2, 1.8, (), estimate, absurd=1.8, drift=1.1)
 
 
-def gas_conductivity(compound: Compound) -> Standard:
-    """Eucken's is the estimate. A gas that dissociates may conduct far more."""
-    viscosity, ideal, estimate = _dilute_viscosity(compound), _ideal_gas(compound), None
-    if viscosity and ideal and family(compound.smiles) is Family.ORGANIC:
-        mu, mass = viscosity.curve, compound.molar_mass
-        estimate = Row("", _GAS_RANGE, lambda T: mu(T) * (ideal(T) + 1.25 * GAS_CONSTANT) / mass)
-    return Standard(_GAS_RANGE, (1e-3, 2.0), 0, 1.3, 2.5, (), estimate)
+def gas_conductivity(compound: Compound, theory: molecules.Theory) -> Standard:
+    """Kinetic theory's is the estimate. A gas whose molecules pair up may conduct far more."""
+    estimate = _by_kinetic_theory(compound, theory)
+    return Standard(GAS_RANGE, (1e-3, 2.0), 0, 1.3, 2.5, (), estimate, drift=1.2)
