@@ -87,7 +87,7 @@ def test_options_that_say_where_the_table_is_change_nothing(name, options):
     ("name", "remark"),
     [
         ("34_short_first_row.txt", "In row 5, the last cells are lacking"),
-        ("43_note_beside.csv", "In row 3, text beside the table"),
+        ("43_note_beside.csv", "In row 3, text under no heading"),
         ("36_calibration_rows.csv", "rows 2 to 3 (above the data), row 5 (above the data)"),
     ],
 )

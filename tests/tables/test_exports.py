@@ -76,6 +76,7 @@ def test_pyris_states_no_units_and_says_so(read):
             {"Time": [1], "Temperature, A 1": [2], "Heat flux, B": [3]},
         ),
         ('"T"\t"k"\n"a"\t300\tNA\n', {"index": ["a"], "T": [300], "k": [np.nan]}),
+        ("T,,k\n1,,2\n3,redo,4\n", {"T": [1, 3], "k": [2, 4]}),
         ("NA,x\n0.5,1\n", {"NA": [0.5], "x": [1]}),
         ("m / m0 (%),k (W / m K)\n50,1\n", {"m / m0": [0.5], "k": [1]}),
         ("T / °C,5,10\n0,1,2\n", {"T": [273.15], "5": [1], "10": [2]}),

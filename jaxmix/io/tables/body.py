@@ -13,6 +13,7 @@ from jaxmix.io.tables.names import is_label, likely_units
 from jaxmix.io.tables.numbers import is_value
 from jaxmix.io.tables.options import Options
 from jaxmix.io.tables.rows import (
+    BESIDE,
     NUMBERED,
     Ledger,
     Row,
@@ -125,7 +126,7 @@ class Body:
         # A spreadsheet gives the header an empty cell over any note beside the table.
         is_note = beside and len(row[1]) <= self._header_cells and not count_values(beside)
         if is_note and count_values(within) > 1 and self._is_data((row[0], within)):
-            self._ledger.mend(row[0], "text beside the table is left out")
+            self._ledger.mend(row[0], BESIDE)
             row = row[0], within
         if self._is_data(row):
             self._account(resumed=True)
@@ -313,7 +314,10 @@ def _signature(cells: Sequence[str]) -> str:
 
 
 def _ragged(number: int, cells: list[str], width: int) -> str:
-    remedy = f"or choose what to read with {option('header')} and {option('rows')}."
+    remedy = (
+        f"or choose what to read with {option('rows')}. If the header is at fault, give "
+        f"{option('header', '0')} and {option('names')}."
+    )
     if len(cells) < width:
         return (
             f"row {number}, column {len(cells) + 1}: the row ends after {len(cells)} of the "

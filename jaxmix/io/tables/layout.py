@@ -212,7 +212,7 @@ class _Search:
 def _constants(rows: Sequence[Row]) -> set[int]:
     """Rows such as `Gain` and `Baseline`, which have numbers but stand around one of `Units`."""
     at = next((i for i, (_, cells) in enumerate(rows) if UNITS_LABEL.fullmatch(cells[0])), 0)
-    labelled = {n for n, cells in rows if cells[0][:1].isalpha() and count_values(cells) > 1}
+    labelled = {n for n, cells in rows if cells[0][:1].isalpha() and count_values(cells)}
     above, below = (
         [*itertools.takewhile(labelled.__contains__, (number for number, _ in side))]
         for side in (reversed(rows[:at]), rows[at + 1 :])

@@ -12,6 +12,7 @@ Row = tuple[int, list[str]]  # its number in the file, and its cells
 COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|!|%(?![,;\t]|\s*$)|//|\(\(xy/)[#!%/]*")
 NUMBERED = re.compile(r"\s*#\d+\w?\s*")  # a sample's label, or a number commented out
 UNITS_LABEL = re.compile(r"\s*units?:?\s*", re.IGNORECASE)  # begins a row of units
+BESIDE = "text under no heading is left out"
 _RULE = "-=_*:|+ \t"
 _RULED = re.compile(r"[-=_*]{3}")
 

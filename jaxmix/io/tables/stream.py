@@ -11,9 +11,10 @@ from jaxmix._core.errors import JaxmixError, option
 from jaxmix.io.tables.body import Body
 from jaxmix.io.tables.columns import Column
 from jaxmix.io.tables.declaration import declared_columns
+from jaxmix.io.tables.numbers import is_value
 from jaxmix.io.tables.options import Options
 from jaxmix.io.tables.plain import parse_plain
-from jaxmix.io.tables.rows import Ledger, Skipped, is_blank
+from jaxmix.io.tables.rows import BESIDE, Ledger, Skipped, is_blank
 from jaxmix.io.tables.source import Source
 from jaxmix.io.tables.table import Table, find_column
 
@@ -132,12 +133,14 @@ class TableStream:
         cells = [flat[position :: self.width] for position in range(self.width)]
         for position in self._unnamed:
             for number, cell in zip(numbers, cells[position], strict=True):
-                if cell.strip():
+                if is_value(cell):
                     raise JaxmixError(
                         f"row {number}, column {position + 1}: {cell[:40]!r} is in a column with "
                         f"no heading. Name it in row {self.header_row}, or name all columns with "
                         f"{option('names')}."
                     )
+                if cell.strip():
+                    self.ledger.mend(number, BESIDE)
         for column in self.columns:
             if not column.is_text:
                 column.notation.learn(cells[column.position])
