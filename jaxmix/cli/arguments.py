@@ -16,8 +16,9 @@ from jaxmix.io.models import bundled_names
 _HELP = {
     "permeability_rule": "a name, and any parameters: carman_kozeny,length_scale=5e-5",
     "conductivity_basis": "matrix, or pores for foams and wet rock",
+    "excess_gibbs_rule": "a liquid's, such as unifac",
     "eos": "a gas's equation of state, such as ideal, srk or peng-robinson",
-    "transport_model": "a gas's: fits or kinetic-theory",
+    "transport_model": "a gas's: fits, kinetic-theory or unity-lewis",
 }
 _MANY: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
 _REACTIONS = ("concentration", "fraction")

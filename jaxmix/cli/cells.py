@@ -18,7 +18,7 @@ from jaxmix._engine.family import family_of
 from jaxmix._engine.problems import Reason
 from jaxmix._engine.report import Report, occurring
 from jaxmix.cli.output import say, warn
-from jaxmix.cli.sources import COMPOSITION, Field, Vocabulary
+from jaxmix.cli.sources import COMPOSITION, Field, Vocabulary, as_declared
 from jaxmix.cli.values import Temperatures, number, pair
 from jaxmix.io.tables.columns import Column
 from jaxmix.io.tables.stream import TableStream
@@ -59,6 +59,8 @@ class Cells:
         self._model = model
         self._declared: dict[str, Quantity] = vocabulary.inputs
         self._warned = False
+        # A coolant goes by its solute's mass fraction, and the rest of it is water.
+        self._is_solution = getattr(model, "solution", None) is not None
         settings = [pair(text, "--set", "NAME=VALUE") for text in arguments.set]
         given: list[tuple[Field, Any]] = [
             *columns,
@@ -98,7 +100,9 @@ class Cells:
         if self._unitless_T is not None:
             self._check_kelvin(self._unitless_T.name, table[self._unitless_T.name])
         return {
-            field: table[source.name] if isinstance(source, Column) else np.full(count, source)
+            field: as_declared(table, source)
+            if isinstance(source, Column)
+            else np.full(count, source)
             for field, source in self.sources.items()
             if source is not None
         }
@@ -121,6 +125,8 @@ class Cells:
         parts = {f.entry[0]: own for f, own in values.items() if f.quantity == self.composition}
         for index, column in (parts or {0: 1.0}).items():
             amounts[:, index] = column
+        if self._is_solution and list(parts) == [1]:
+            amounts[:, 0] = 1 - amounts[:, 1]
         if self._declared[self.composition].unit == "-":
             amounts = self._normalised(amounts)
         return inputs | {self.composition: amounts}
@@ -173,10 +179,11 @@ class Cells:
                 f"The composition is given as {' and as '.join(sorted(stated))}. Give all of it as "
                 "mass fractions (Y) or as mole fractions (X)."
             )
-        if not stated and len(choices) > 1 and len(parts) > 1:
-            word = next(word for word, name in _BASES.items() if name == choices[0])
+        usual = _BASES["mass"] if self._is_solution else choices[0]
+        if not stated and len(choices) > 1 and len(parts) > (0 if self._is_solution else 1):
+            word = next(word for word, name in _BASES.items() if name == usual)
             warn(f"Taking the composition as {word} fractions. Say which with --fractions.")
-        return stated.pop() if stated else choices[0]
+        return stated.pop() if stated else usual
 
     def _check_complete(self, *, offers_range: bool) -> None:
         names, unit = self._model.names, self._declared.get(self.composition, Quantity("-")).unit

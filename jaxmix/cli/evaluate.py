@@ -35,7 +35,7 @@ _MOST_COLUMNS = 1_000_000
 _FEWEST_FOR_REVERSE = 16  # components; below that, forward mode is as quick
 _NUMBERS_IN_A_BLOCK = 1 << 18
 _UNKNOWN_COLUMN = "Copy it with --keep, drop it with --ignore, or name it with --column."
-_ENTHALPIES = ("enthalpy", "volumetric_enthalpy")
+_IN_PLACE_OF_T = ("enthalpy", "volumetric_enthalpy", "bubble_pressure")
 _BAR = "{percentage:3.0f}% |{bar}| {desc} [{elapsed}<{remaining}]"
 
 
@@ -63,6 +63,7 @@ class Results:
         self._derived = derived or [
             n for n in asked if arguments.jacobian is not None and n not in self._variables
         ]
+        self.checked = list(dict.fromkeys([*asked, *derived]))
         outputs, directions = self._count(self._derived), self._count(self._variables)
         many = directions > max(outputs, _FEWEST_FOR_REVERSE)
         self._mode: Literal["forward", "reverse"] = "reverse" if many else "forward"
@@ -140,7 +141,7 @@ def run(arguments: argparse.Namespace) -> int:
                 else:
                     sources.drop(stream, column)
         if arguments.ignore_unknown and family_of(model).variables == 1:
-            columns = _without_spare_enthalpy(columns, arguments, vocabulary, stream)
+            columns = _without_results(columns, arguments, vocabulary, stream)
         cells = Cells(model, arguments, vocabulary, columns)
         results = Results(at(model, **cells.trial()), list(cells.sources), arguments)
         size = max(1, _NUMBERS_IN_A_BLOCK // (results.width + (stream.width if stream else 0)))
@@ -161,7 +162,7 @@ def run(arguments: argparse.Namespace) -> int:
                 if arguments.plot:
                     sample.add(given, found, arguments.against)
                 writer.write([*given, *found])
-                tally.add(block, state.check())
+                tally.add(block, state.check(*results.checked))
                 bar.set_description_str(counted(tally.cells, "row"), refresh=False)
                 bar.update(min(block.progress, 1.0) - bar.n)
     tally.warn()
@@ -170,20 +171,20 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _without_spare_enthalpy(
+def _without_results(
     columns: list[tuple[Field, TableColumn]],
     arguments: argparse.Namespace,
     vocabulary: Vocabulary,
     stream: TableStream | None,
 ) -> list[tuple[Field, TableColumn]]:
-    """Beside T, the enthalpy of a material or a liquid is a result, as in eval's own output."""
+    """Beside T, a column that could take its place is a result, as in eval's own output."""
     given = [vocabulary.get(pair(text, "--set", "NAME=VALUE")[0]) for text in arguments.set]
     if arguments.temperatures is None and Field("T") not in (*given, *dict(columns)):
         return columns
     for field, column in columns:
-        if field.quantity in _ENTHALPIES:
+        if field.quantity in _IN_PLACE_OF_T:
             sources.drop(stream, column)
-    return [(field, column) for field, column in columns if field.quantity not in _ENTHALPIES]
+    return [(field, column) for field, column in columns if field.quantity not in _IN_PLACE_OF_T]
 
 
 def _progress_bar(*, hidden: bool) -> tqdm:

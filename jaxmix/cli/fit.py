@@ -40,6 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
     at = models.state_maker(model, arguments.root)
     data = measurements.read(model, arguments)
     abscissas = {name: _abscissa(data, name, arguments.against) for name in data.fields}
+    quantities = list(dict.fromkeys(field.quantity for field in data.fields.values()))
 
     def state(model: Any, inputs: dict[str, Any]) -> Any:
         if data.is_filled.any():  # the density may be among what is fitted
@@ -48,8 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
         return at(model, **inputs)
 
     def predict(model: Any, inputs: dict[str, Any]) -> dict[str, Any]:
-        fields = data.fields
-        values = state(model, inputs).get(*dict.fromkeys(f.quantity for f in fields.values()))
+        fields, values = data.fields, state(model, inputs).get(*quantities)
         return {name: values[f.quantity][data.rows[name], *f.entry] for name, f in fields.items()}
 
     _check_start(predict(model, data.inputs), data)
@@ -83,7 +83,7 @@ def run(arguments: argparse.Namespace) -> int:
         for note in notes:
             print(printable(note), flush=True)
     tally = Tally()
-    tally.add(data.block, last.check())
+    tally.add(data.block, last.check(*quantities))
     tally.warn()
     if arguments.plot:
         files = {name: data.block.files[rows] for name, rows in data.rows.items()}

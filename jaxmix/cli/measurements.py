@@ -14,7 +14,7 @@ from jaxmix._core.errors import JaxmixError, check_choice, counted, listing
 from jaxmix.cli import models, sources
 from jaxmix.cli.cells import Block, Cells
 from jaxmix.cli.output import warn
-from jaxmix.cli.sources import COMPOSITION, Field, Vocabulary
+from jaxmix.cli.sources import COMPOSITION, Field, Vocabulary, as_declared
 from jaxmix.cli.values import number, pair
 from jaxmix.io.tables.columns import Column
 from jaxmix.io.tables.stream import TableStream
@@ -106,11 +106,11 @@ def read_file(
         table = stream.read_all()
     values = cells.values(table, len(table.rows))
     whole = _whole_rows(path, table, list(values.values()))
-    observed = {field: table[column.name][whole] for field, column in measured.items()}
+    observed = {field: as_declared(table, column)[whole] for field, column in measured.items()}
     sigma = {}
     for field, column in sigmas.items():
         relative = column.heading.unit == "%" and measured[field].heading.unit != "%"
-        sigma[field] = table[column.name][whole] * (abs(observed[field]) if relative else 1)
+        sigma[field] = as_declared(table, column)[whole] * (abs(observed[field]) if relative else 1)
     labels = np.full(len(whole), path) if group is None else table[group.name].tolist()
     return DataFile(
         path,
@@ -152,7 +152,7 @@ def _identified(
         alike[name] = [
             quantity
             for quantity, own in scalars.items()
-            if own != "-" and unit and is_unit(unit) and same_dimension(unit, own)
+            if own != "-" and unit and is_unit(unit) and is_unit(own) and same_dimension(unit, own)
         ]
         meant = (Field(q) for q in alike[name] if folded(name) in _SYMBOLS.get(q, ()))
         fields[folded(name)] = next((field for field in meant if field not in spelt_out), None)

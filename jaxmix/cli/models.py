@@ -7,6 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from jaxmix._core.errors import JaxmixError, listing
 from jaxmix._core.paths import parameters, replace
 from jaxmix._engine.cell import Quantity
@@ -24,6 +26,7 @@ _AS_TYPED = (
     *("extrapolation", "dense_transport", "surface", "materials", "reactions"),
 )
 _WITH_UNITS = {"heat_flux": "W/m^2", "pore_diameter": "m"}
+_MOST_ENTRIES = 16  # of a parameter whose entries may each have a column
 
 
 def load(arguments: argparse.Namespace) -> Any:
@@ -72,13 +75,15 @@ def convert(arguments: argparse.Namespace) -> int:
 
 def inputs(model: Any) -> dict[str, Quantity]:
     """What may be given for each cell: the family's inputs, and any single number by its path."""
-    units = parameter_units(model)
-    by_cell = {
-        path: Quantity(units.get(path, "-"))
-        for path, leaf in parameters(model).items()
-        if leaf.ndim == 0 and "." in path
-    }
-    return family_of(model).cell.inputs | by_cell
+    units, own = parameter_units(model), family_of(model).cell.inputs
+    taken = {*own, *properties(model), *model.names}
+    by_cell = {}
+    for path, leaf in parameters(model).items():
+        for entry in np.ndindex(leaf.shape) if leaf.size <= _MOST_ENTRIES else ():
+            name = f"{path}[{','.join(map(str, entry))}]" if entry else path
+            if name not in taken:
+                by_cell[name] = Quantity(units.get(name) or units.get(path, "-"))
+    return own | by_cell
 
 
 def properties(model: Any) -> dict[str, Quantity]:
@@ -93,7 +98,8 @@ def state_maker(model: Any, root: str | None) -> Callable[..., AbstractState]:
     options = {} if root is None else {"phase": root}
 
     def at(model: Any, **given: Any) -> AbstractState:
-        by_cell = {path: given.pop(path) for path in list(given) if "." in path}
+        own = family_of(model).cell.inputs
+        by_cell = {path: given.pop(path) for path in list(given) if path not in own}
         return model.at(**given, **options, parameters=by_cell)
 
     return at

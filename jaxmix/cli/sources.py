@@ -3,7 +3,7 @@
 import argparse
 import contextlib
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from jaxmix._core.errors import JaxmixError, listing, unknown_name
 from jaxmix._engine.cell import Quantity
 from jaxmix.cli.output import say
-from jaxmix.cli.values import LAYOUT_OPTIONS, table_keywords
+from jaxmix.cli.values import LAYOUT_OPTIONS, from_si, table_keywords
 from jaxmix.io.tables.columns import ROW_LABELS, Column
 from jaxmix.io.tables.options import Options
 from jaxmix.io.tables.reader import open_table
@@ -50,7 +50,7 @@ class Vocabulary:
         self.inputs, quantities = inputs, (properties or {}) | inputs
         self._components, self._quantities = components, quantities
         self._offered = [
-            name for name, q in quantities.items() if q.ndim == 0 and "." not in name
+            name for name, q in quantities.items() if q.ndim == 0 and name.isidentifier()
         ] + list(components)
         # Of two that are spelt alike, the later wins: a component called T is still xi.T.
         self.fields = {word: Field(name) for word, name in _SYNONYMS.items() if name in quantities}
@@ -138,6 +138,13 @@ def named_columns(
         column.is_label = not matches(arguments.against or "", [column.name])
     named = [(renamed.get(c.name, c.name), c) for c in stream.columns if c not in kept]
     return [(name, c) for name, c in named if name != ROW_LABELS or vocabulary.get(name)]
+
+
+def as_declared(table: Mapping[str, np.ndarray], column: Column) -> np.ndarray:
+    """A column in the model's own unit, which is SI but for a few, such as ångströms."""
+    if column.expected is None or column.si_unit() is None:
+        return table[column.name]
+    return from_si(table[column.name], column.expected, difference=column.is_difference)
 
 
 def drop(stream: TableStream | None, column: Column) -> None:

@@ -24,7 +24,7 @@ def pair(text: str, option: str, form: str) -> tuple[str, str]:
 
 
 def number(text: str, option: str, unit: str | None = None, *, difference: bool = False) -> float:
-    """A value in SI. Any unit that it has must be of the dimension of `unit`, if that is known."""
+    """A value in `unit`, to which any unit of its own must convert. If that is unknown, in SI."""
     found = _QUANTITY.fullmatch(text)
     if found is None or not math.isfinite(float(found[1])):
         raise JaxmixError(f"{option}: expected a number such as 1.5 or 2e-3, got {text!r}.")
@@ -37,7 +37,14 @@ def number(text: str, option: str, unit: str | None = None, *, difference: bool 
     if unit is not None and not same_dimension(found[2], unit):
         wanted = "a pure number" if unit == "-" else unit
         raise JaxmixError(f"{option}: {text!r} cannot be converted to {wanted}. Correct its unit.")
-    return float((own._replace(offset=0.0) if difference else own).to_si(np.array(float(found[1]))))
+    value = (own._replace(offset=0.0) if difference else own).to_si(np.array(float(found[1])))
+    return float(from_si(value, unit or "-", difference=difference))
+
+
+def from_si(values: np.ndarray, unit: str, *, difference: bool) -> np.ndarray:
+    """Values in SI, converted to `unit`."""
+    own = parse_unit(unit)
+    return (values if difference else values - own.offset) / own.factor
 
 
 def temperature_range(text: str) -> tuple[float, float]:
