@@ -132,9 +132,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     summary = "tabulate a model's properties"
     _eval_options(command("eval", "evaluate:run", "MODEL [CELLS]", summary, _EVAL_EXAMPLES))
     summary = "fit a model's parameters to measurements"
-    _fit_options(
-        command("fit", "fit:run", "MODEL DATA ... --free PATH ...", summary, _FIT_EXAMPLES)
-    )
+    usage = "MODEL DATA ... --free PATH ..."
+    _fit_options(command("fit", "fit:run", usage, summary, _FIT_EXAMPLES))
     summary = "list a model's inputs, properties and parameters"
     _model_options(command("show", "show:run", "MODEL", summary))
     summary = "write a model in another format"
@@ -165,15 +164,10 @@ def _reordered(words: list[str]) -> list[str]:
 
 def _with_table(arguments: argparse.Namespace) -> argparse.Namespace:
     """In `eval pine -p density cells.csv`, argparse takes the file for one more property."""
-    if arguments.table is None:
-        for words in vars(arguments).values():
-            if (
-                isinstance(words, list)
-                and words
-                and (words[-1] == "-" or os.path.isfile(words[-1]))
-            ):
-                arguments.table = words.pop()
-                break
+    for words in vars(arguments).values():
+        last = words[-1] if isinstance(words, list) and words else ""
+        if arguments.table is None and (last == "-" or os.path.isfile(last)):
+            arguments.table = words.pop()
     return arguments
 
 
@@ -193,23 +187,10 @@ def _eval_options(parser: argparse.ArgumentParser) -> None:
     cells = "a table with a row for each cell; - reads standard input"
     parser.add_argument("table", metavar="CELLS", nargs="?", help=cells)
     add = parser.add_argument_group("results").add_argument
-    add(
-        "-p",
-        "--properties",
-        metavar="NAME",
-        **_MANY,
-        help="which to write, or all; by default the main ones",
-    )
-    add(
-        "--jacobian",
-        metavar="NAME",
-        nargs="*",
-        help="add derivatives of these, or of all that are written",
-    )
+    add("-p", "--properties", metavar="NAME", **_MANY, help="or all; by default the main ones")
+    add("--jacobian", metavar="NAME", nargs="*", help="add derivatives of these, or of all written")
     add("-o", "--output", metavar="FILE", help="write CSV here, and not to standard output")
-    add(
-        "--digits", metavar="N", type=_positive, help="significant figures; by default CSV is exact"
-    )
+    add("--digits", metavar="N", type=_positive, help="significant figures; otherwise CSV is exact")
     _plot_options(add)
     add = _cell_options(parser)
     add("--temperatures", metavar="START:STOP:STEP", help="evaluate each cell over this range")
@@ -222,14 +203,7 @@ def _fit_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("tables", metavar="DATA", nargs="+", help=data)
     add = parser.add_argument_group("fit").add_argument
     add("--free", metavar="PATH[=LOW:HIGH]", **_MANY, help="parameters to fit; * is a wildcard")
-    add(
-        "--tie",
-        metavar="PATH",
-        nargs="+",
-        action="append",
-        default=[],
-        help="fit one value for all of these",
-    )
+    add("--tie", metavar="PATH", nargs="+", action="append", default=[], help="these share a value")
     add("--prior", metavar="PATH=MEAN:SIGMA", **_MANY, help="Gaussian priors")
     add("--sigma", metavar="[NAME=]VALUE", **_MANY, help="standard deviations, as 0.002 or 2%%")
     add(
@@ -239,12 +213,7 @@ def _fit_options(parser: argparse.ArgumentParser) -> None:
         "the errors then come from the scatter between groups",
     )
     add("--correlation", choices=("ar1",), help="allow for serially correlated errors in a curve")
-    add(
-        "--inputs",
-        metavar="NAME",
-        **_MANY,
-        help="which of T, p, density, ... were set, not measured",
-    )
+    add("--inputs", metavar="NAME", **_MANY, help="which of T, p, ... were set, and not measured")
     add("--loss", default="squares", help="squares, or huber, soft_l1 or cauchy against outliers")
     add("--starts", metavar="N", type=_positive, default=1, help="keep the best of N starts")
     add("--max-steps", metavar="N", type=_positive, help="give up after N steps")
@@ -309,13 +278,8 @@ def _model_options(parser: argparse.ArgumentParser) -> None:
     add("--along", choices=("x", "y", "z"), help="take a directional material along one axis")
     add("--surface", metavar="ID", help="of an FDS deck, keep the materials of this surface")
     add("--materials", metavar="ID", nargs="+", help="of an FDS or Gpyro deck, keep only these")
-    add(
-        "--reactions",
-        nargs="?",
-        const=True,
-        choices=_REACTIONS,
-        help="load the reactions too; a word says what their rates are powers of",
-    )
+    reactions = "load the reactions too; a word says what their rates are powers of"
+    add("--reactions", nargs="?", const=True, choices=_REACTIONS, help=reactions)
     add = parser.add_argument_group("MaCFP materials").add_argument
     add("--direction", help="parallel or perpendicular to the grain")
     add("--heat-flux", metavar="VALUE", help="for the emissivity, as 50kW/m2")
@@ -325,11 +289,8 @@ def _model_options(parser: argparse.ArgumentParser) -> None:
     add("--phase", metavar="NAME", help="the phase in a Cantera file")
     add("--species", metavar="NAME", nargs="+", help="keep only these")
     add("--extrapolation", metavar="NAME", help="hold or polynomial, outside the NASA fits' range")
-    add(
-        "--dense-transport",
-        action=argparse.BooleanOptionalAction,
-        help="add a dense fluid's viscosity and conductivity, with a cubic equation",
-    )
+    dense = "add a dense fluid's viscosity and conductivity, with a cubic equation"
+    add("--dense-transport", action=argparse.BooleanOptionalAction, help=dense)
 
 
 def _positive(text: str) -> int:

@@ -39,6 +39,52 @@ _IN_PLACE_OF_T = ("enthalpy", "volumetric_enthalpy", "bubble_pressure")
 _BAR = "{percentage:3.0f}% |{bar}| {desc} [{elapsed}<{remaining}]"
 
 
+def run(arguments: argparse.Namespace) -> int:
+    """Write the table and any plot, then warn of cells that fail their checks."""
+    figures.check_request(arguments)
+    grid = None if arguments.temperatures is None else Temperatures.parse(arguments.temperatures)
+    model = models.load(arguments)
+    at = models.state_maker(model, arguments.root)
+    vocabulary = Vocabulary(models.inputs(model), model.names)
+    tally, sample = Tally(), figures.Sample()
+    with sources.opened(arguments, vocabulary) as stream:
+        columns = []
+        for name, column in sources.named_columns(arguments, stream, vocabulary):
+            with sources.about(stream, column):
+                if vocabulary.get(name) or not arguments.ignore_unknown:
+                    columns.append((vocabulary.find(name, "column", _UNKNOWN_COLUMN), column))
+                else:
+                    sources.drop(stream, column)
+        if arguments.ignore_unknown and family_of(model).variables == 1:
+            columns = _without_results(columns, arguments, vocabulary, stream)
+        cells = Cells(model, arguments, vocabulary, columns)
+        results = Results(at(model, **cells.trial()), list(cells.sources), arguments)
+        size = max(1, _NUMBERS_IN_A_BLOCK // (results.width + (stream.width if stream else 0)))
+        with (
+            output.writing(arguments.output, arguments.digits) as writer,
+            _progress_bar(hidden=writer.on_screen) as bar,
+        ):
+            for block in blocks(cells, stream, arguments.keep, grid, size):
+                size = size if tally.cells else len(block)
+                inputs = cells.inputs(block.values)
+                state = at(model, **{name: _padded(x, size) for name, x in inputs.items()})
+                given = [*block.kept, *results.given(inputs)]
+                padded = (*results.properties(state), *results.derivatives(state))
+                found = [own._replace(values=own.values[: len(block)]) for own in padded]
+                if not tally.cells:
+                    _check_distinct([*given, *found])
+                if arguments.plot:
+                    sample.add(given, found, arguments.against)
+                writer.write([*given, *found])
+                tally.add(block, state.check(*results.checked))
+                bar.set_description_str(counted(tally.cells, "row"), refresh=False)
+                bar.update(min(block.progress, 1.0) - bar.n)
+    tally.warn()
+    if arguments.plot:
+        figures.draw_sample(sample, arguments, prefer="T" if grid else None)
+    return 0
+
+
 class Results:
     """What was asked for, settled on a trial state before any cell is read."""
 
@@ -96,7 +142,10 @@ class Results:
         jacobian = state.jacobian(*self._derived, mode=self._mode)
         for name, variable in itertools.product(self._derived, self._variables):
             values = np.asarray(jacobian[name][variable])
-            unit = quotient(self._declared[name].unit, self._declared[variable].unit)
+            try:
+                unit = quotient(self._declared[name].unit, self._declared[variable].unit)
+            except JaxmixError:  # a parameter's may be unknown, and a user's own may be anything
+                unit = ""
             for top, bottom in itertools.product(self._entries(name), self._entries(variable)):
                 label = f"d({self._label(name, top)})/d({self._label(variable, bottom)})"
                 yield Column(label, unit, values[:, *top, *bottom])
@@ -124,53 +173,6 @@ def _properties(state: AbstractState, typed: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def run(arguments: argparse.Namespace) -> int:
-    """Write the table and any plot, then warn of cells that fail their checks."""
-    figures.check_request(arguments)
-    grid = None if arguments.temperatures is None else Temperatures.parse(arguments.temperatures)
-    model = models.load(arguments)
-    at = models.state_maker(model, arguments.root)
-    vocabulary = Vocabulary(models.inputs(model), model.names)
-    tally, sample = Tally(), figures.Sample()
-    with sources.opened(arguments, vocabulary) as stream:
-        columns = []
-        for name, column in sources.named_columns(arguments, stream, vocabulary):
-            with sources.about(stream, column):
-                if vocabulary.get(name) or not arguments.ignore_unknown:
-                    columns.append((vocabulary.find(name, "column", _UNKNOWN_COLUMN), column))
-                else:
-                    sources.drop(stream, column)
-        if arguments.ignore_unknown and family_of(model).variables == 1:
-            columns = _without_results(columns, arguments, vocabulary, stream)
-        cells = Cells(model, arguments, vocabulary, columns)
-        results = Results(at(model, **cells.trial()), list(cells.sources), arguments)
-        size = max(1, _NUMBERS_IN_A_BLOCK // (results.width + (stream.width if stream else 0)))
-        with (
-            output.writing(arguments.output, arguments.digits) as writer,
-            _progress_bar(hidden=writer.on_screen) as bar,
-        ):
-            for block in blocks(cells, stream, arguments.keep, grid, size):
-                size = size if tally.cells else len(block)
-                inputs = cells.inputs(block.values)
-                state = at(model, **{name: _padded(x, size) for name, x in inputs.items()})
-                given = [*block.kept, *results.given(inputs)]
-                found = _trimmed(
-                    [*results.properties(state), *results.derivatives(state)], len(block)
-                )
-                if not tally.cells:
-                    _check_distinct([*given, *found])
-                if arguments.plot:
-                    sample.add(given, found, arguments.against)
-                writer.write([*given, *found])
-                tally.add(block, state.check(*results.checked))
-                bar.set_description_str(counted(tally.cells, "row"), refresh=False)
-                bar.update(min(block.progress, 1.0) - bar.n)
-    tally.warn()
-    if arguments.plot:
-        figures.draw_sample(sample, arguments, prefer="T" if grid else None)
-    return 0
-
-
 def _without_results(
     columns: list[tuple[Field, TableColumn]],
     arguments: argparse.Namespace,
@@ -194,10 +196,6 @@ def _progress_bar(*, hidden: bool) -> tqdm:
 def _padded(values: np.ndarray, size: int) -> np.ndarray:
     """Blocks of one size share a compiled program."""
     return values if len(values) == size else np.resize(values, (size, *values.shape[1:]))
-
-
-def _trimmed(columns: Sequence[Column], count: int) -> list[Column]:
-    return [column._replace(values=column.values[:count]) for column in columns]
 
 
 def _check_distinct(columns: Sequence[Column]) -> None:

@@ -35,7 +35,7 @@ _EACH_FILE = "file"
 
 
 @dataclasses.dataclass
-class DataFile:
+class _DataFile:
     """The rows of a table that have a whole state.
 
     Attributes:
@@ -54,10 +54,79 @@ class DataFile:
     given_sigma: dict[Field, np.ndarray] = dataclasses.field(default_factory=dict)
 
 
-def read_file(
+@dataclasses.dataclass
+class Rows(Block):
+    """Cells that come from the `files`."""
+
+    files: np.ndarray = dataclasses.field(kw_only=True)
+
+    def place(self, index: int) -> str:
+        several = self.files[0] != self.files[-1]
+        return super().place(index) + f" of {self.files[index]}" * bool(several)
+
+
+@dataclasses.dataclass
+class Measurements:
+    """The states of all the tables, and what was measured in them.
+
+    Attributes:
+        fields: The measured properties, by a name such as viscosity or diffusivities.O2. The
+            dicts below have the same keys.
+        is_filled: The cells for which no composition was given, and that one component fills.
+        rows: The cell of each measurement.
+    """
+
+    block: Rows
+    inputs: dict[str, np.ndarray]
+    is_filled: np.ndarray
+    vocabulary: Vocabulary
+    fields: dict[str, Field] = dataclasses.field(default_factory=dict)
+    rows: dict[str, np.ndarray] = dataclasses.field(default_factory=dict)
+    observed: dict[str, np.ndarray] = dataclasses.field(default_factory=dict)
+    sigma: dict[str, np.ndarray] = dataclasses.field(default_factory=dict)
+    groups: dict[str, np.ndarray] = dataclasses.field(default_factory=dict)
+
+
+def read(model: Any, arguments: argparse.Namespace) -> Measurements:
+    """The rows of all the tables that have a whole state."""
+    properties = models.properties(model)
+    vocabulary = Vocabulary(models.inputs(model), model.names, properties)
+    _check_distinct(arguments.tables)
+    files = [_read_file(path, model, arguments, vocabulary) for path in arguments.tables]
+    for option in ("column", "ignore"):
+        for text in set(getattr(arguments, option)).difference(*(f.picked for f in files)):
+            raise JaxmixError(f"--{option} {text} names a column that none of the tables has.")
+    measured = list(dict.fromkeys(field for file in files for field in file.observed))
+    for text in arguments.sigma:
+        units = {field: properties[field.quantity].unit for field in measured}
+        _give_sigma(text, files, units, vocabulary)
+
+    counts = [len(file.rows) for file in files]
+    inputs = _joined_inputs(model, files)
+    given = dict.fromkeys(
+        field if field.quantity in inputs else field._replace(quantity=files[0].cells.composition)
+        for file in files
+        for field in file.values
+    )
+    block = Rows(
+        {field: inputs[field.quantity][:, *field.entry] for field in given},
+        [],
+        np.concatenate([file.rows for file in files]),
+        files=np.repeat(arguments.tables, counts),
+    )
+    is_filled = np.repeat([file.cells.is_filled for file in files], counts)
+    data = Measurements(block, inputs, is_filled, vocabulary)
+    for field in measured:
+        _add_data_set(data, field, files)
+    if not data.observed:
+        raise JaxmixError("Every measurement is empty, so there is nothing to fit.")
+    return data
+
+
+def _read_file(
     path: str, model: Any, arguments: argparse.Namespace, vocabulary: Vocabulary
-) -> DataFile:
-    """Read one of the tables. An option about a column that it lacks is left to the others."""
+) -> _DataFile:
+    """One of the tables. An option about a column that it lacks is left to the others."""
     properties = models.properties(model)
     own = argparse.Namespace(**vars(arguments) | {"table": path, "ignore": []})
     with sources.opened(own, vocabulary) as stream:
@@ -112,7 +181,7 @@ def read_file(
         relative = column.heading.unit == "%" and measured[field].heading.unit != "%"
         sigma[field] = as_declared(table, column)[whole] * (abs(observed[field]) if relative else 1)
     labels = np.full(len(whole), path) if group is None else table[group.name].tolist()
-    return DataFile(
+    return _DataFile(
         path,
         table.rows[whole],
         cells,
@@ -229,73 +298,6 @@ def _whole_rows(path: str, table: Table, inputs: list[np.ndarray]) -> np.ndarray
     return whole
 
 
-@dataclasses.dataclass
-class Rows(Block):
-    """Cells that come from the `files`."""
-
-    files: np.ndarray = dataclasses.field(kw_only=True)
-
-    def place(self, index: int) -> str:
-        several = self.files[0] != self.files[-1]
-        return super().place(index) + f" of {self.files[index]}" * bool(several)
-
-
-@dataclasses.dataclass
-class Measurements:
-    """All but the first four are by a name such as viscosity or diffusivities.O2.
-
-    Attributes:
-        is_filled: The cells for which no composition was given, and that one component fills.
-        rows: The cell of each measurement.
-    """
-
-    block: Rows
-    inputs: dict[str, np.ndarray]
-    is_filled: np.ndarray
-    vocabulary: Vocabulary
-    fields: dict[str, Field] = dataclasses.field(default_factory=dict)
-    rows: dict[str, np.ndarray] = dataclasses.field(default_factory=dict)
-    observed: dict[str, np.ndarray] = dataclasses.field(default_factory=dict)
-    sigma: dict[str, np.ndarray] = dataclasses.field(default_factory=dict)
-    groups: dict[str, np.ndarray] = dataclasses.field(default_factory=dict)
-
-
-def read(model: Any, arguments: argparse.Namespace) -> Measurements:
-    """The rows of all the tables that have a whole state."""
-    properties = models.properties(model)
-    vocabulary = Vocabulary(models.inputs(model), model.names, properties)
-    _check_distinct(arguments.tables)
-    files = [read_file(path, model, arguments, vocabulary) for path in arguments.tables]
-    for option in ("column", "ignore"):
-        for text in set(getattr(arguments, option)).difference(*(f.picked for f in files)):
-            raise JaxmixError(f"--{option} {text} names a column that none of the tables has.")
-    measured = list(dict.fromkeys(field for file in files for field in file.observed))
-    for text in arguments.sigma:
-        units = {field: properties[field.quantity].unit for field in measured}
-        _give_sigma(text, files, units, vocabulary)
-
-    counts = [len(file.rows) for file in files]
-    inputs = _joined_inputs(model, files)
-    given = dict.fromkeys(
-        field if field.quantity in inputs else field._replace(quantity=files[0].cells.composition)
-        for file in files
-        for field in file.values
-    )
-    block = Rows(
-        {field: inputs[field.quantity][:, *field.entry] for field in given},
-        [],
-        np.concatenate([file.rows for file in files]),
-        files=np.repeat(arguments.tables, counts),
-    )
-    is_filled = np.repeat([file.cells.is_filled for file in files], counts)
-    data = Measurements(block, inputs, is_filled, vocabulary)
-    for field in measured:
-        _add_data_set(data, field, files)
-    if not data.observed:
-        raise JaxmixError("Every measurement is empty, so there is nothing to fit.")
-    return data
-
-
 def _check_distinct(paths: Sequence[str]) -> None:
     real = [os.path.realpath(os.path.expanduser(path)) for path in paths]
     for index, path in enumerate(paths):
@@ -303,7 +305,7 @@ def _check_distinct(paths: Sequence[str]) -> None:
             raise JaxmixError(f"{path} is given twice, so it would count twice. Give it once.")
 
 
-def _joined_inputs(model: Any, files: Sequence[DataFile]) -> dict[str, np.ndarray]:
+def _joined_inputs(model: Any, files: Sequence[_DataFile]) -> dict[str, np.ndarray]:
     """The keywords of `at` for all rows, with the composition on the first table's basis."""
     basis, parts = files[0].cells.composition, []
     for file in files:
@@ -321,7 +323,7 @@ def _joined_inputs(model: Any, files: Sequence[DataFile]) -> dict[str, np.ndarra
 
 
 def _give_sigma(
-    text: str, files: Sequence[DataFile], units: dict[Field, str], vocabulary: Vocabulary
+    text: str, files: Sequence[_DataFile], units: dict[Field, str], vocabulary: Vocabulary
 ) -> None:
     """Apply one --sigma to the tables that have none of their own."""
     name, _, value = text.rpartition("=")
@@ -351,7 +353,7 @@ def _give_sigma(
         file.given_sigma[field] = size * (abs(observed) if relative else np.ones_like(observed))
 
 
-def _add_data_set(data: Measurements, field: Field, files: Sequence[DataFile]) -> None:
+def _add_data_set(data: Measurements, field: Field, files: Sequence[_DataFile]) -> None:
     name = data.vocabulary.name(field)
 
     def joined(parts: Sequence[np.ndarray | None]) -> np.ndarray:

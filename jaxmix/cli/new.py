@@ -54,6 +54,49 @@ class Term(NamedTuple):
     is_form: bool = True  # and not a number, which is taken as known
 
 
+def run(arguments: argparse.Namespace) -> int:
+    """Write the file, and say how to fit it."""
+    path = _destination(arguments)
+    named = Path(arguments.file or path or "solid")
+    names = arguments.components or [named.stem if named.suffix.lower() in _ENDINGS else named.name]
+    forms = vars(arguments) | {"density": arguments.density or "constant"}
+    laws = {
+        quantity: terms(forms[quantity], quantity, *own)
+        for quantity, own in _PROPERTIES.items()
+        if forms[quantity] is not None
+    }
+    command = _fit_command(path or "MODEL.yaml", names, laws)
+    body = "".join(f"{line}\n" for line in _body(names, laws))
+    # Loading it refuses what is unphysical, and saving it tells which format it needs.
+    model = read_model(_header(command, "2") + body, "the new material", "material", {})
+    text = _header(command, re.findall(r"format_version: (\d+)", model_text(model))[0]) + body
+    if path is None:
+        print(text, end="")
+    else:
+        with replacing(path) as file:
+            file.write(text)
+        print(f"Wrote {printable(path)}. Its laws are guesses until they are fitted:\n  {command}")
+    if arguments.density is None:
+        warn("The density is a placeholder. Give --density, edit the file, or fit it to a table.")
+    return 0
+
+
+def _destination(arguments: argparse.Namespace) -> str | None:
+    path = arguments.output or arguments.file
+    if path in (None, "-"):
+        return None
+    if not Path(path).suffix:
+        path += _ENDINGS[0]
+    if Path(path).suffix.lower() not in _ENDINGS:
+        raise JaxmixError(
+            f"A starting file is YAML, so name it {Path(path).stem}.yaml. After the fit, jaxmix "
+            "convert writes other formats."
+        )
+    if os.path.lexists(os.path.expanduser(path)):
+        raise JaxmixError(f"{path} exists already. Choose another name, or remove it first.")
+    return path
+
+
 def terms(text: str, quantity: str, unit: str, typical: float) -> list[Term]:
     """The terms of a sum. Each starts near the `typical` value, unless it is given its own."""
     option = flag(quantity)
@@ -109,49 +152,6 @@ def _knots(text: str, option: str) -> list[float]:
     if grid.size > _MOST_KNOTS:
         raise JaxmixError(f"T of {option} has {grid.size:,} points. Take at most {_MOST_KNOTS:,}.")
     return [round(grid.start + grid.step * index, 10) for index in range(grid.size)]
-
-
-def run(arguments: argparse.Namespace) -> int:
-    """Write the file, and say how to fit it."""
-    path = _destination(arguments)
-    named = Path(arguments.file or path or "solid")
-    names = arguments.components or [named.stem if named.suffix.lower() in _ENDINGS else named.name]
-    forms = vars(arguments) | {"density": arguments.density or "constant"}
-    laws = {
-        quantity: terms(forms[quantity], quantity, *own)
-        for quantity, own in _PROPERTIES.items()
-        if forms[quantity] is not None
-    }
-    command = _fit_command(path or "MODEL.yaml", names, laws)
-    body = "".join(f"{line}\n" for line in _body(names, laws))
-    # Loading it refuses what is unphysical, and saving it tells which format it needs.
-    model = read_model(_header(command, "2") + body, "the new material", "material", {})
-    text = _header(command, re.findall(r"format_version: (\d+)", model_text(model))[0]) + body
-    if path is None:
-        print(text, end="")
-    else:
-        with replacing(path) as file:
-            file.write(text)
-        print(f"Wrote {printable(path)}. Its laws are guesses until they are fitted:\n  {command}")
-    if arguments.density is None:
-        warn("The density is a placeholder. Give --density, edit the file, or fit it to a table.")
-    return 0
-
-
-def _destination(arguments: argparse.Namespace) -> str | None:
-    path = arguments.output or arguments.file
-    if path in (None, "-"):
-        return None
-    if not Path(path).suffix:
-        path += _ENDINGS[0]
-    if Path(path).suffix.lower() not in _ENDINGS:
-        raise JaxmixError(
-            f"A starting file is YAML, so name it {Path(path).stem}.yaml. After the fit, jaxmix "
-            "convert writes other formats."
-        )
-    if os.path.lexists(os.path.expanduser(path)):
-        raise JaxmixError(f"{path} exists already. Choose another name, or remove it first.")
-    return path
 
 
 def _fit_command(path: str, names: Sequence[str], laws: dict[str, list[Term]]) -> str:
