@@ -24,6 +24,7 @@ class Work(NamedTuple):
     pairwise: bool = False  # it works on matrices over pairs of components
     matrices: bool = False  # each cell holds such a matrix whole
     knots: int = 0  # of the longest table that it reads
+    temporaries: int = 0  # the numbers that a cell keeps at once, where its components do not say
     scalar: bool = True  # no result has a component axis
     kind: Literal["values", "jacobian", "checks"] = "values"
 
@@ -90,6 +91,7 @@ class Plan:
     fuse_reused: bool = False
     by_entry: bool = False
     pair_blocks: bool = False
+    few_kernels: bool = False  # whole matrices and their products, which differentiate compactly
     on_cpu: bool = False  # so no other platform needs a program
     for_derivatives: "Plan | None" = None  # where they are better served by another
 
@@ -108,6 +110,10 @@ def choose(work: Work, cells: Any, tuning: Tuning, *, eager: bool = False) -> Pl
         stacked = _laid_out(work, cells, tuning, Plan(most_unrolled_in_solves=most))
         usual = dataclasses.replace(usual, for_derivatives=stacked)
     too_long = work.matrices or (work.pairwise and work.kind != "values")  # to compile, unrolled
+    few_pairs = work.pairwise and work.components <= tuning.most_unrolled
+    if not eager and cells < tuning.small_batch and work.kind == "values" and few_pairs:
+        whole = dataclasses.replace(usual, pair_blocks=False, few_kernels=True)
+        usual = dataclasses.replace(usual, for_derivatives=whole)
     if not tuning.unroll or cells < tuning.large_batch or too_long:
         return usual
     most = tuning.most_unrolled_in_pairs if work.pairwise else tuning.most_unrolled_if_large
@@ -139,7 +145,7 @@ def _laid_out(work: Work, cells: int, tuning: Tuning, plan: Plan) -> Plan:
         entries = 2 * count if work.solves else 1
     else:
         entries = count
-    size = tuning.cells_in_a_chunk(entries)
+    size = tuning.cells_in_a_chunk(max(entries, work.temporaries))
     return dataclasses.replace(
         plan,
         chunk=size if tuning.chunk and cells >= tuning.fewest_chunks * size else None,
