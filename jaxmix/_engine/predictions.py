@@ -1,6 +1,6 @@
-"""What fitting and sensitivity share in calling a user's `predict`."""
+"""What fitting and sensitivity share: calling a user's `predict`, and tying parameters."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import equinox as eqx
@@ -17,15 +17,6 @@ _Mode = TypeVar("_Mode")
 
 # JAX has no exception of its own for a mode of differentiation that a function lacks.
 _REFUSALS = ("custom_vjp", "custom_lin", "forward-mode", "reverse-mode", "jvp", "differentiat")
-
-
-class Estimate(NamedTuple):
-    """What `propagate` needs of a fit beyond its covariance, for each of its names."""
-
-    logarithmic: np.ndarray
-    lower: np.ndarray
-    upper: np.ndarray
-    freedoms: float  # of Student's t, where the errors rest on a few groups or on AR(1) noise
 
 
 def check_predict(predict: Any) -> None:
@@ -80,3 +71,34 @@ def random_generator(key: Any) -> np.random.Generator:
         return np.random.default_rng(0 if key is None else seed)
     except (TypeError, ValueError):
         raise JaxmixError(f"key must be a jax.random.key or a whole number, got {key!r}.") from None
+
+
+class Match(NamedTuple):
+    """A parameter, or the part of one, that a path names."""
+
+    key: str
+    shape: tuple[int, ...]
+    places: tuple[Any, ...]  # where each of its numbers is
+    names: tuple[str, ...] = ()  # of each number
+
+
+def number_with_ties(parts: Iterable[Match], ties: Iterable[Sequence[Match]]) -> dict[Any, int]:
+    """Number the places of some parameters in order. Places that are tied share a number."""
+    leader = {place: place for part in parts for place in part.places}
+
+    def root(place: Hashable) -> Hashable:
+        while leader[place] != place:
+            place = leader[place]
+        return place
+
+    for first, *others in ties:
+        for other in others:
+            if other.shape != first.shape:
+                raise JaxmixError(
+                    f"{first.key} has shape {first.shape} and {other.key} has shape "
+                    f"{other.shape}, so they cannot be tied. Tie single entries, as in path[0]."
+                )
+            for kept, joined in zip(first.places, other.places, strict=True):
+                leader[root(joined)] = root(kept)
+    numbers: dict[Hashable, int] = {}
+    return {place: numbers.setdefault(root(place), len(numbers)) for place in leader}

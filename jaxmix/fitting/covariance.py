@@ -1,15 +1,15 @@
-"""The errors of the unknowns: from the Jacobian, or by a jackknife over groups."""
+"""What the Jacobian says of the unknowns: their covariance, and what is undetermined."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from jaxmix.fitting.marquardt import CONVERGED, refit
+from jaxmix._engine.estimates import VarianceComponent
 from jaxmix.fitting.problem import Point, Problem
 
 
 class Uncertainty(NamedTuple):
-    """In solver coordinates, with a first axis over the runs."""
+    """The linearised errors, in solver coordinates, with a first axis over the runs."""
 
     root: np.ndarray  # the covariance of whatever the data determine is root @ root.T
     null: np.ndarray  # its non-zero columns span the directions that the data do not see
@@ -20,7 +20,7 @@ class Uncertainty(NamedTuple):
 
 def analyse(problem: Problem, point: Point) -> Uncertainty:
     """Decompose the Jacobian, with its columns at unit length so that units play no part."""
-    assert point.triangles is not None
+    assert point.r_factors is not None
     jacobian, lengths = _unit_columns(point)
     unknowns = problem.unknowns
     gap = np.minimum(point.x - unknowns.x_lower, unknowns.x_upper - point.x)
@@ -38,12 +38,12 @@ def analyse(problem: Problem, point: Point) -> Uncertainty:
     )
     inverse = np.divide(1, singular, out=np.zeros_like(singular), where=seen)
     root = directions * inverse[:, None] * (~held / lengths)[..., None]
-    shares = np.nan_to_num(point.triangles[..., :-1], posinf=0, neginf=0) @ root[:, None]
+    shares = np.nan_to_num(point.r_factors[..., :-1], posinf=0, neginf=0) @ root[:, None]
     null = null * (undetermined / lengths)[..., None]
     return Uncertainty(root, null, on_bound, undetermined, (shares**2).sum((-2, -1)))
 
 
-def remaining_gain(problem: Problem, point: Point) -> np.ndarray:
+def remaining_reduction(problem: Problem, point: Point) -> np.ndarray:
     """The fall in cost that a Gauss-Newton step within the active bounds predicts."""
     jacobian, _ = _unit_columns(point)
     gradient = np.einsum("rij,ri->rj", jacobian, np.nan_to_num(point.system()[..., -1]))
@@ -81,27 +81,21 @@ def inseparable(null: np.ndarray) -> list[np.ndarray]:
     return [row for row in rows if row.any()]
 
 
-class Scatter(NamedTuple):
-    """In solver coordinates, with a first axis over the fits."""
+def variance_components(
+    problem: Problem, point: Point, root: np.ndarray, noise_dof: np.ndarray
+) -> list[VarianceComponent]:
+    """The parts of the covariance `root @ root.T`: one for each data set, then the priors'."""
+    assert point.r_factors is not None
 
-    root: np.ndarray  # the jackknife's covariance is root @ root.T
-    groups: np.ndarray  # how many there are
-    single_group: np.ndarray  # the unknowns that are undetermined without some one group
-    failed: np.ndarray  # the groups without which the fit does not converge
+    def influence(rows: np.ndarray) -> np.ndarray:
+        """The change in the unknowns for a unit change in each of some residuals."""
+        return root @ (np.nan_to_num(rows[..., :-1]) @ root).swapaxes(1, 2)
 
-
-def jackknife(problem: Problem, point: Point, tolerance: float) -> Scatter:
-    """Fit again without each group, from the whole fit and with its noise."""
-    observations = problem.observations
-    present = observations.groups_present()
-    x = np.repeat(point.x[..., None], present.shape[1], -1)
-    single_group, failed = np.zeros(point.x.shape, bool), np.zeros(present.shape, bool)
-    for group in np.flatnonzero(present.any(0)):
-        rest = problem.alone(observations.without_group(int(group)))
-        solver = refit(rest, point.x, point.noise, tolerance)
-        x[..., group], failed[:, group] = solver.x, ~np.isin(solver.status, CONVERGED)
-        single_group |= analyse(rest, rest.at(solver.x, point.noise)).undetermined
-    count, counted = present.sum(-1)[:, None, None], present[:, None]
-    deviations = (x - (x * counted).sum(-1, keepdims=True) / count) * counted
-    root = deviations * np.sqrt((count - 1) / count)
-    return Scatter(root, present.sum(-1), single_group, failed & present)
+    sets = zip(point.r_factors.swapaxes(0, 1), noise_dof.T, strict=True)
+    parts = [VarianceComponent(influence(rows), dof) for rows, dof in sets]
+    if point.prior_rows is not None:
+        independent, joint = np.split(influence(point.prior_rows), [problem.unknowns.size], -1)
+        parts.append(VarianceComponent(independent, np.full(len(root), np.inf)))
+        if (earlier := problem.priors.earlier) is not None:
+            parts += [part.mapped(joint @ earlier.whitener) for part in earlier.components]
+    return parts

@@ -1,6 +1,7 @@
 """Any optax optimiser, on the gradient of the misfit."""
 
 import collections
+import functools
 from typing import Any, NamedTuple
 
 import jax
@@ -10,20 +11,20 @@ from jaxtyping import Array
 
 from jaxmix._engine.jaxprs import stage
 from jaxmix._engine.predictions import in_either_mode
-from jaxmix.fitting.covariance import remaining_gain
+from jaxmix.fitting.covariance import remaining_reduction
 from jaxmix.fitting.marquardt import Status
 from jaxmix.fitting.predictor import Mode
-from jaxmix.fitting.problem import Point, Problem
+from jaxmix.fitting.problem import Point, Problem, cost_ratio
 
 _WINDOW = 100  # steps over which the misfit must be level before convergence is tested
 
 
 class _State(NamedTuple):
     x: Any
-    memory: Any  # the optimiser's own
-    best: Any
+    optimizer_state: Any
+    best: Any  # the x with the least cost so far
     least: Any  # the cost there
-    last: Any
+    last: Any  # the cost before the last update
 
 
 class Descent:
@@ -47,7 +48,7 @@ class Descent:
         return self._steps % _WINDOW == 0
 
     def restart(self, point: Point) -> None:
-        """Take a point as the best, with its noise. The optimiser keeps its memory."""
+        """Take a point as the best, with its noise. The optimiser keeps its state."""
         usable = np.isfinite(point.cost)
         self.x, self.cost = point.x, np.where(usable, point.cost, np.inf)
         self.status = np.where(usable, Status.RUNNING, Status.BAD_START)
@@ -59,7 +60,7 @@ class Descent:
             init = self._problem.over_runs(lambda _, x: self._optimizer.init(x))
             self._state = _State(x, init(None, x), x, cost, cost)
         else:
-            self._unit = self._unit * self._ratio(self.cost, self._previous)
+            self._unit = self._unit * cost_ratio(self.cost, self._previous)
             self._state = self._state._replace(best=x, least=cost)
         self._previous = self.cost
         self._weights = self._to_device(self._noise), self._to_device(self._unit)
@@ -86,13 +87,13 @@ class Descent:
         self.cost = self._previous = np.asarray(state.least, float).reshape(-1)
         self._recent.append(self.cost)
         if self._steps % _WINDOW == 0 and len(self._recent) == _WINDOW:
-            self._test(only_if_level=True)
+            self._test_convergence(only_if_level=True)
 
     def finish(self) -> None:
         """Test the runs that are still going."""
-        self._test(only_if_level=False)
+        self._test_convergence(only_if_level=False)
 
-    def _test(self, *, only_if_level: bool) -> None:
+    def _test_convergence(self, *, only_if_level: bool) -> None:
         assert self._state is not None
         problem, running = self._problem, self.status == Status.RUNNING
         with np.errstate(invalid="ignore"):
@@ -105,13 +106,8 @@ class Descent:
             # A level misfit may only mean too short or too long a step, so ask the Jacobian.
             point, self._tested = problem.at(self.x, self._noise), self.cost
             rounding = (max(1e-7, 30 * problem.eps) * point.sizes.sum(-1)) ** 2
-            near = remaining_gain(problem, point) <= allowed + rounding
+            near = remaining_reduction(problem, point) <= allowed + rounding
             self.status = np.where(running & near, Status.MINIMUM, self.status)
-
-    @staticmethod
-    def _ratio(new: np.ndarray, old: np.ndarray) -> np.ndarray:
-        usable = np.isfinite(old) & (old > 0) & np.isfinite(new) & (new > 0)
-        return np.divide(new, old, out=np.ones_like(new), where=usable)
 
     def _to_device(self, array: np.ndarray) -> Array:
         return jax.device_put(self._problem.unflatten(array))
@@ -140,15 +136,15 @@ class Descent:
             gradient, value = jax.jacfwd(lambda x: (objective(x),) * 2, has_aux=True)(state.x)
         outward = jnp.where(gradient > 0, state.x <= unknowns.x_lower, state.x >= unknowns.x_upper)
         gradient = jnp.where(outward, 0, gradient)
-        updates, memory = self._optimizer.update(
-            gradient, state.memory, state.x, value=value, grad=gradient, value_fn=objective
+        updates, updated = self._optimizer.update(
+            gradient, state.optimizer_state, state.x, value=value, grad=gradient, value_fn=objective
         )
         cost = value * unit
         usable = jnp.isfinite(cost) & jnp.isfinite(updates).all()
         better = cost < state.least
         return _State(
             jnp.where(usable, within(state.x + updates), (state.x + state.best) / 2),
-            jax.tree.map(lambda new, old: jnp.where(usable, new, old), memory, state.memory),
+            jax.tree.map(functools.partial(jnp.where, usable), updated, state.optimizer_state),
             jnp.where(better, state.x, state.best),
             jnp.where(better, cost, state.least),
             cost,

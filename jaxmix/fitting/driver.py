@@ -1,7 +1,7 @@
 """`fit`: checking the request, and putting the parts together."""
 
 import numbers
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal
 
 import jax
@@ -15,6 +15,7 @@ from jaxmix.fitting.descent import Descent
 from jaxmix.fitting.marquardt import Marquardt
 from jaxmix.fitting.observations import Given
 from jaxmix.fitting.predictor import Binding, Mode
+from jaxmix.fitting.priors import Priors, split_priors
 from jaxmix.fitting.problem import LOSSES, Point, Problem
 from jaxmix.fitting.result import FitBatch, FitResult
 from jaxmix.fitting.search import (
@@ -25,7 +26,7 @@ from jaxmix.fitting.search import (
     spread_starts,
     with_correlation,
 )
-from jaxmix.fitting.solution import conclude
+from jaxmix.fitting.solution import Solution, conclude
 from jaxmix.fitting.unknowns import Free, Unknowns
 
 _MOST_WITH_ERRORS = 500  # unknowns, beyond which an optax fit forms no Jacobian
@@ -43,7 +44,7 @@ def fit(
     correlation: Literal["ar1"] | None = None,
     covariance: Any = None,
     args: Any = (),
-    priors: Mapping[str, Any] | None = None,
+    priors: Mapping[str, Any] | FitResult | Sequence[Mapping[str, Any] | FitResult] | None = None,
     loss: Literal["squares", "huber", "soft_l1", "cauchy"] = "squares",
     optimizer: Any = None,
     starts: int = 1,
@@ -77,7 +78,9 @@ def fit(
         covariance: In place of `sigma`, the known covariance matrix of a data set's flattened
             measurements, or one for each data set.
         args: A tuple of further arguments for `predict`. Its arrays may be sharded.
-        priors: Gaussian priors, as `path: (mean, sigma)`.
+        priors: Gaussian priors, as `path: (mean, sigma)`; or the result of an earlier fit to
+            other data; or a list of those. An earlier fit's parameters are free here too, with
+            its ties and bounds. They start at its values, and its joint posterior is their prior.
         loss: The ρ. All but `"squares"` give less weight to outliers.
         optimizer: An optax optimiser, in place of Levenberg-Marquardt. It sees parameters of
             order one and a misfit that starts at 1.
@@ -112,13 +115,15 @@ def fit(
             "fit steps its solver from Python, so it cannot run inside jit, vmap or grad. For "
             "many fits at once, pass batched=True."
         )
-    unknowns = Unknowns(model, free, priors)
+    by_path, earlier = split_priors(priors)
+    unknowns = Unknowns(model, free, earlier)
+    known = Priors(unknowns, by_path, earlier)
     fits = _count_fits(observed) if batched else None
     binding = Binding(predict, unknowns, args, fits)
     x = np.tile(spread_starts(unknowns, starts, key), (fits or 1, 1))
 
     def begin(mode: Mode) -> tuple[Problem, Point]:
-        problem = Problem(binding, mode, given, fits, loss, starts)
+        problem = Problem(binding, mode, given, known, loss, starts)
         return problem, problem.at(x, noise.first_guess(problem))
 
     if optimizer is not None and unknowns.size > _MOST_WITH_ERRORS:
@@ -139,13 +144,13 @@ def fit(
         solver = Descent(problem, tolerance or Descent.default_tolerance, optimizer)
     steps = solver.default_steps if max_steps is None else max_steps
     outcome = search(problem, solver, start, steps, progress)
-    again = (optimizer is None and tolerance) or Marquardt.default_tolerance  # for later refits
+    refit_tolerance = (optimizer is None and tolerance) or Marquardt.default_tolerance
     if correlation is not None:
-        outcome = with_correlation(outcome, again, progress)
-    findings = conclude(outcome, again)
+        outcome = with_correlation(outcome, refit_tolerance, progress)
+    findings = conclude(outcome, refit_tolerance)
     if fits is None:
-        return FitResult(findings.of_fit(0), outcome.problem)
-    return FitBatch(findings, outcome.problem)
+        return FitResult(Solution(findings.of_fit(0), outcome.problem))
+    return FitBatch(Solution(findings, outcome.problem))
 
 
 def _check_noise(correlation: Any, covariance: Any, loss: str) -> None:

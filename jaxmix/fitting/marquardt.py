@@ -6,14 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jaxmix._core.errors import option
-from jaxmix.fitting.problem import Point, Problem, triangle
+from jaxmix.fitting.problem import Point, Problem, r_factor
 
-_FIRST_INVERSE_DAMPING, _LARGEST_INVERSE_DAMPING = (
-    1e3,
-    1e40,
-)  # 1 / damping, for columns of unit length
+# 1 / damping, for columns of unit length.
+_FIRST_INVERSE_DAMPING, _LARGEST_INVERSE_DAMPING = 1e3, 1e40
 _GROW, _SHRINK = 4.0, 0.2  # the inverse damping, after a good step and a bad one
-_GOOD, _ENOUGH = 0.75, 0.1  # of the gain that a step promised
+_GOOD, _ENOUGH = 0.75, 0.1  # of the reduction that was predicted for a step
 _SLOW = 10  # steps, after which a fit is taken to be in a long valley
 _PATIENCE = 6  # rejections in a row, after which a gain of 1 % of a standard error is given up
 _TOWARDS_BOUND = 0.9  # how far a first step goes, since a model is often degenerate on a bound
@@ -61,6 +59,8 @@ def reason_for(status: int) -> str:
 
 
 class _Strategy(NamedTuple):
+    """How a rejected step is corrected, and how the columns are scaled."""
+
     corrections: int  # how many may follow a rejected step
     shrinkage: float  # their share of its inverse damping
     memory: float  # what is kept, at each step, of the length that a column once had
@@ -79,15 +79,17 @@ class _Trial(NamedTuple):
     cost: Any
     size: Any
 
-    def gain(self, step: np.ndarray) -> np.ndarray:
-        """The fall in cost that a step promises."""
+    def predicted_reduction(self, step: np.ndarray) -> np.ndarray:
+        """The reduction in cost that the linearised problem predicts for a step."""
         change = np.einsum("rij,rj->ri", self.jacobian, step)
         return -(change * (2 * self.z + change)).sum(-1)
 
-    def slopes(self) -> np.ndarray:
+    def gradient(self) -> np.ndarray:
+        """Half the gradient of the cost."""
         return np.einsum("rij,ri->rj", self.jacobian, self.z)
 
     def norms(self) -> np.ndarray:
+        """The length of each column of the Jacobian."""
         return np.hypot.reduce(self.jacobian, axis=1)
 
 
@@ -107,11 +109,8 @@ class Marquardt:
         self._noise, self._best = point.noise, self._trial(point)
         runs = np.ones(len(point.x), bool)
         self.status = np.where(np.isfinite(self._best.cost), Status.RUNNING, Status.BAD_START)
-        self._inverse_damping, self._steps, self._strategy = (
-            _FIRST_INVERSE_DAMPING * runs,
-            0,
-            _AT_FIRST,
-        )
+        self._inverse_damping = _FIRST_INVERSE_DAMPING * runs
+        self._steps, self._strategy = 0, _AT_FIRST
         self._column_scale = self._best.norms()  # the longest that each has been of late
         # What a bound held back of the proposed step, and of the last accepted one.
         self._clipped = self._active = np.zeros(point.x.shape, bool)
@@ -129,20 +128,19 @@ class Marquardt:
         failed = best._replace(x=self._proposal, cost=best.cost + np.inf)
         trial = failed if point is None else self._trial(point)
         with np.errstate(all="ignore"):
-            # A step and its correction are judged as one, against what the step promised.
-            promised = best.gain(_choose(self._correcting, self._rejected, trial.x) - best.x)
-            tried = np.where(
-                self._correcting, self._inverse_damping / _SHRINK, self._inverse_damping
+            # A step and its correction are judged as one, against the step's predicted reduction.
+            predicted = best.predicted_reduction(
+                _choose(self._correcting, self._rejected, trial.x) - best.x
             )
-            gained, resolution = best.cost - trial.cost, self._resolution()
+            tried = self._inverse_damping / np.where(self._correcting, _SHRINK, 1)
+            actual, resolution = best.cost - trial.cost, self._resolution()
             # A step too short to change the cost says nothing: go further, unless that just failed.
-            unresolved = np.abs(promised) <= resolution
+            unresolved = np.abs(predicted) <= resolution
             stalled = unresolved & ((self._failures > 0) | (tried >= _LARGEST_INVERSE_DAMPING))
-            too_short = unresolved & ~stalled & (gained >= -resolution)
-            accept = too_short | (gained >= np.maximum(_ENOUGH * promised, 0))
-            growth = np.where(
-                gained > _GOOD * promised, np.where(self._unrejected, 5, 1) * _GROW, 1
-            )
+            too_short = unresolved & ~stalled & (actual >= -resolution)
+            accept = too_short | (actual >= np.maximum(_ENOUGH * predicted, 0))
+            fastest = np.where(self._unrejected, 5, 1) * _GROW
+            growth = np.where(actual > _GOOD * predicted, fastest, 1)
             growth = np.where(too_short, 100, np.where(accept, growth, _SHRINK))
 
             taken = accept & (self.status == Status.RUNNING)
@@ -155,11 +153,8 @@ class Marquardt:
             self._failures = np.where(accept, 0, self._failures + 1)
             self._rejected = _choose(self._correcting, self._rejected, trial.x)
             self._corrections = np.where(self._correcting, self._corrections + 1, 0)
-            self._propose(
-                trial,
-                ~accept & ~unresolved & (self._corrections < self._strategy.corrections),
-                stalled,
-            )
+            may_correct = self._corrections < self._strategy.corrections
+            self._propose(trial, ~accept & ~unresolved & may_correct, stalled)
 
     def finish(self) -> None:
         """Every step has been judged already."""
@@ -178,12 +173,14 @@ class Marquardt:
         steps return to it much further along than short steps would have got.
         """
         self.x, self.cost = self._best.x, self._best.cost
-        self.status = np.where(self.status == Status.RUNNING, self._verdict(stalled), self.status)
+        self.status = np.where(
+            self.status == Status.RUNNING, self._termination(stalled), self.status
+        )
         running = self.status == Status.RUNNING
         x, clipped = self._bounded_step(self._best) if running.any() else (self.x, self._clipped)
         if (correcting := correcting & running).any():
             again, held = self._bounded_step(trial, self._strategy.shrinkage)
-            correcting &= trial.cost - trial.gain(again - trial.x) < self.cost
+            correcting &= trial.cost - trial.predicted_reduction(again - trial.x) < self.cost
             x = _choose(correcting, again, x)
             clipped = _choose(correcting, held | self._clipped, clipped)
         self._proposal = _choose(running, x, self.x)
@@ -201,7 +198,7 @@ class Marquardt:
         least = self._problem.rank_tolerance * norms
         damping = np.hypot(lengths / np.sqrt(self._inverse_damping * shrinkage)[:, None], least)
 
-        # Zero too is crossed only by a second step that insists, since most parameters have a sign.
+        # Zero too is crossed only by a second step that way, since most parameters have a sign.
         lower = np.where((x > 0) & ~self._active, np.maximum(self._lower, 0), self._lower)
         upper = np.where((x < 0) & ~self._active, np.minimum(self._upper, 0), self._upper)
         share = np.where(self._active, 1.0, _TOWARDS_BOUND)
@@ -219,7 +216,7 @@ class Marquardt:
 
     def _held(self, point: _Trial) -> np.ndarray:
         """The unknowns that are fixed, or that the gradient presses against a bound."""
-        active = np.where(point.slopes() > 0, point.x <= self._lower, point.x >= self._upper)
+        active = np.where(point.gradient() > 0, point.x <= self._lower, point.x >= self._upper)
         return active | self._fixed
 
     def _resolution(self, roundings: float | np.ndarray = 0.25) -> np.ndarray:
@@ -229,26 +226,27 @@ class Marquardt:
             2 * np.sqrt(best.cost / self._count) + error
         )
 
-    def _verdict(self, stalled: np.ndarray) -> np.ndarray:
+    def _termination(self, stalled: np.ndarray) -> np.ndarray:
         """Whether the best point is a minimum, judged by its derivatives, never by step length."""
         problem, best = self._problem, self._best
-        loose = best._replace(jacobian=best.jacobian * ~self._held(best)[:, None])
-        norms, variance = loose.norms(), best.cost / self._count
+        free = best._replace(jacobian=best.jacobian * ~self._held(best)[:, None])
+        norms, variance = free.norms(), best.cost / self._count
         # What an undamped step would gain, over the variance, is its length² in standard errors.
-        step = _damped_step(loose.jacobian, loose.z, problem.rank_tolerance * norms)
-        gain = -(loose.slopes() * step).sum(-1)
-        steepest = (np.where(norms == 0, 0, loose.slopes() / self._column_scale) ** 2).max(-1)
+        step = _damped_step(free.jacobian, free.z, problem.rank_tolerance * norms)
+        gain = -(free.gradient() * step).sum(-1)
+        steepest = (np.where(norms == 0, 0, free.gradient() / self._column_scale) ** 2).max(-1)
         level = steepest <= 1e-2 * variance + problem.eps * best.size**2
-        spent = stalled | np.all(np.abs(step) <= problem.eps * np.abs(best.x), -1)
-        verdicts = {
+        exhausted = stalled | np.all(np.abs(step) <= problem.eps * np.abs(best.x), -1)
+        tests = {
             Status.MINIMUM: gain <= self._tolerance**2 * variance,
-            Status.ROUNDING: gain <= self._resolution(np.where(spent, problem.eps**-0.15, 0.25)),
+            Status.ROUNDING: gain
+            <= self._resolution(np.where(exhausted, problem.eps**-0.15, 0.25)),
             # An adaptive solver inside predict makes the cost rough on a small scale.
             Status.FLAT: ((self._failures >= _PATIENCE) & (gain <= 1e-4 * variance))
             | (stalled & level),
             Status.STALLED: stalled,
         }
-        return np.select(list(verdicts.values()), list(map(int, verdicts)), Status.RUNNING)
+        return np.select(list(tests.values()), list(map(int, tests)), Status.RUNNING)
 
 
 def _choose(runs: np.ndarray, this: np.ndarray, that: Any) -> np.ndarray:
@@ -261,7 +259,7 @@ def _damped_step(jacobian: np.ndarray, z: np.ndarray, damping: np.ndarray) -> np
     system = np.zeros((runs, rows + size, size + 1))
     system[:, :rows, :-1], system[:, :rows, -1] = jacobian / damping[:, None], z
     system[:, rows:, :-1] = np.eye(size)
-    factor = triangle(system)[:, :-1]
+    factor = r_factor(system)[:, :-1]
     return -np.linalg.solve(factor[..., :-1], factor[..., -1:])[..., 0] / damping
 
 

@@ -6,34 +6,13 @@ import numpy as np
 
 from jaxmix.fitting.covariance import analyse
 from jaxmix.fitting.observations import DataSet, neighbours
-from jaxmix.fitting.problem import Point, Problem
+from jaxmix.fitting.problem import Point, Problem, robust_weights
 
 _NORMAL_MAD = 0.6744897501960817  # the median of |z| for a standard normal z
-_FEWEST_FREEDOMS = 0.5
+_FEWEST_DOF = 0.5
 _SIGNIFICANT = 3.3  # standard deviations of the lag-one correlation of independent noise
-NOTABLE_INFLATION = 1.25  # the factor by which errors are too small
-_FEWEST_CONTRASTS = 3
-
-
-def scan(
-    function: Callable[[np.ndarray], np.ndarray],
-    lower: np.ndarray,
-    upper: np.ndarray,
-    points: int,
-    rounds: int,
-) -> np.ndarray:
-    """For each entry, the best place on a grid, refined fourfold in each round.
-
-    Of equally good places, as on the tread of a staircase, it takes the middle one.
-    """
-    best, reach = (lower + upper) / 2, (upper - lower) / 2
-    for count in (points, *[9] * rounds):
-        grid = np.clip(best + np.linspace(-1, 1, count)[:, None] * reach, lower, upper)
-        values = np.nan_to_num([function(row) for row in grid], nan=np.inf, posinf=np.inf)
-        ties = np.cumsum(values <= values.min(0), 0)
-        best = np.take_along_axis(grid, np.argmax(2 * ties >= ties[-1], 0)[None], 0)[0]
-        reach = 2 * reach / (count - 1)
-    return best
+_NOTABLE_INFLATION = 1.25  # the factor by which errors are too small
+_FEWEST_CONTRASTS = 3  # measurements beyond the number of parameters, to estimate ρ
 
 
 def first_guess(problem: Problem) -> np.ndarray:
@@ -45,8 +24,8 @@ def first_guess(problem: Problem) -> np.ndarray:
 def moves_the_minimum(problem: Problem) -> bool:
     """Whether the best parameters depend on the noise that is to be estimated."""
     estimated = problem.observations.estimated
-    weighed = len(estimated) > 1 or problem.loss != "squares" or problem.unknowns.prior_weight.any()
-    return bool(estimated.any() and weighed)
+    is_weighted = len(estimated) > 1 or problem.loss != "squares" or problem.priors.covered.any()
+    return bool(estimated.any() and is_weighted)
 
 
 def correction(problem: Problem, point: Point) -> np.ndarray:
@@ -54,16 +33,16 @@ def correction(problem: Problem, point: Point) -> np.ndarray:
     if not problem.observations.estimated.any():
         return np.ones_like(point.noise)
     count = np.maximum(problem.count, 1)
-    freedoms = count - (0 if point.triangles is None else analyse(problem, point).leverage)
+    dof = count - (0 if point.r_factors is None else analyse(problem, point).leverage)
     if problem.loss == "squares":
         spread = np.sqrt(point.costs / count)
     else:
         spread = _median_residuals(problem, point) / _NORMAL_MAD
     # Exact data must not outweigh the other sets by more than the arithmetic can carry.
     least = max(1e-7, 100 * problem.eps) if moves_the_minimum(problem) else problem.eps
-    factor = spread * np.sqrt(count / np.maximum(freedoms, _FEWEST_FREEDOMS))
+    factor = spread * np.sqrt(count / np.maximum(dof, _FEWEST_DOF))
     factor = np.maximum(factor, least * point.sizes / np.sqrt(count))
-    factor = np.where(freedoms < _FEWEST_FREEDOMS, np.inf, np.where(factor > 0, factor, 1))
+    factor = np.where(dof < _FEWEST_DOF, np.inf, np.where(factor > 0, factor, 1))
     return np.where(problem.observations.estimated & (problem.count > 0), factor, 1.0)
 
 
@@ -76,7 +55,7 @@ def corrected(point: Point, factor: np.ndarray) -> Point:
         cost=costs.sum(-1) + np.maximum(point.cost - point.costs.sum(-1), 0),
         sizes=point.sizes / factor,
         z=[z / own[:, None] for z, own in zip(point.z, factor.T, strict=True)],
-        triangles=None if point.triangles is None else point.triangles / factor[..., None, None],
+        r_factors=None if point.r_factors is None else point.r_factors / factor[..., None, None],
     )
 
 
@@ -89,23 +68,36 @@ def _median_residuals(problem: Problem, point: Point) -> np.ndarray:
     return np.stack(medians, -1)
 
 
-def variance_inflation(z: np.ndarray, present: np.ndarray, fitted: np.ndarray) -> np.ndarray:
-    """For each fit, by about what factor correlated residuals `z` make its errors too small.
+def error_inflation(problem: Problem, point: Point, index: int, fitted: np.ndarray) -> np.ndarray:
+    """For each fit, by about what factor one data set's correlated residuals shrink the errors.
 
     It is 1 where they look independent along every axis. `fitted` counts the parameters.
     """
+    data, z = problem.observations, point.z[index]
+    if data.given[index].groups is not None:
+        return np.ones(len(z))
+    present = data.sets[index].weight > 0
+    z = z if problem.loss == "squares" else z * robust_weights(problem.loss, z)
+    factor = _along_any_axis(z.reshape(present.shape), present, fitted)
+    if not data.estimated[index]:  # a generous sigma may cover the correlation
+        rms = np.linalg.norm(z, axis=-1) / np.sqrt(np.maximum(data.count[:, index], 1))
+        factor = factor * np.minimum(rms, 1)
+    return np.where(problem.is_exact(point)[:, index] | (factor < _NOTABLE_INFLATION), 1, factor)
+
+
+def _along_any_axis(z: np.ndarray, present: np.ndarray, fitted: np.ndarray) -> np.ndarray:
     factors = np.ones(len(z))
     for axis in (axis for axis in range(1, z.ndim) if z.shape[axis] > 1):
         shape = len(z), -1, z.shape[axis]
         there, curves = (np.moveaxis(array, axis, -1).reshape(shape) for array in (present, z))
         order = np.argsort(~there, axis=-1, kind="stable")  # closes the gaps
         with np.errstate(all="ignore"):
-            found = _inflation(np.take_along_axis(curves, order, -1), there.sum(-1), fitted)
+            found = _along_curves(np.take_along_axis(curves, order, -1), there.sum(-1), fitted)
         factors = np.fmax(factors, found)
     return factors
 
 
-def _inflation(curves: np.ndarray, lengths: np.ndarray, fitted: np.ndarray) -> np.ndarray:
+def _along_curves(curves: np.ndarray, lengths: np.ndarray, fitted: np.ndarray) -> np.ndarray:
     count, pairs = lengths.sum(-1), np.maximum(lengths - 1, 0).sum(-1)
     products = curves[..., 1:] * curves[..., :-1]
     total = products.sum((1, 2))
@@ -142,11 +134,13 @@ def estimate_ar1(problem: Problem, point: Point) -> np.ndarray:
         if rows.shape[-1] <= _FEWEST_CONTRASTS or data.whitener is not None:
             found.append(np.zeros(len(rows)))
         else:
-            found.append(_most_likely(rows, *links, count, known, problem.rank_tolerance))
+            found.append(
+                _restricted_maximum_likelihood(rows, *links, count, known, problem.rank_tolerance)
+            )
     return np.stack(found, -1)
 
 
-def _most_likely(
+def _restricted_maximum_likelihood(
     rows: np.ndarray,
     previous: np.ndarray,
     lag: np.ndarray,
@@ -162,15 +156,15 @@ def _most_likely(
     contrasts, filler = count - seen.sum(-1), np.eye(seen.shape[1]) * ~seen[:, None]
 
     def deviance(angle: np.ndarray) -> np.ndarray:
-        memory = np.where(lag > 0, np.tanh(angle)[:, None] ** lag, 0)
-        white = DataSet(None, None, previous, memory).whiten(rows, np)
+        lag_correlation = np.where(lag > 0, np.tanh(angle)[:, None] ** lag, 0)
+        white = DataSet(None, None, previous, lag_correlation).whiten(rows, np)
         gram = white @ white.swapaxes(1, 2)
         gram[:, :-1, :-1] += filler
         volume = np.linalg.slogdet(gram[:, :-1, :-1])[1]
         log_squares = np.linalg.slogdet(gram)[1] - volume
         misfit = np.exp(log_squares) * lengths[:, -1, 0] ** 2
         misfit = misfit if sigma_is_known else contrasts * log_squares
-        return np.log1p(-(memory**2)).sum(-1) + volume + misfit
+        return np.log1p(-(lag_correlation**2)).sum(-1) + volume + misfit
 
     # A correlation that outlasts the curve cannot be told from a longer one.
     most = np.arctanh(1 - 1 / np.maximum(count, 2))
@@ -180,9 +174,30 @@ def _most_likely(
     return np.where(usable, rho, 0)
 
 
-def ar1_freedoms(rho: np.ndarray, contrasts: np.ndarray) -> np.ndarray:
+def ar1_dof(rho: np.ndarray, contrasts: np.ndarray) -> np.ndarray:
     """The degrees of freedom of a variance that rests on an estimated ρ as well as on the noise.
 
     They match the variance of ln(σ² (1 + ρ) / (1 − ρ)), which is 2 (3 + ρ) / (n (1 − ρ)).
     """
     return np.minimum(contrasts, np.maximum(contrasts * (1 - rho) / (3 + rho), 3))
+
+
+def scan(
+    function: Callable[[np.ndarray], np.ndarray],
+    lower: np.ndarray,
+    upper: np.ndarray,
+    points: int,
+    rounds: int,
+) -> np.ndarray:
+    """For each entry, the best place on a grid, refined fourfold in each round.
+
+    Of equally good places, as on the tread of a staircase, it takes the middle one.
+    """
+    best, reach = (lower + upper) / 2, (upper - lower) / 2
+    for count in (points, *[9] * rounds):
+        grid = np.clip(best + np.linspace(-1, 1, count)[:, None] * reach, lower, upper)
+        values = np.nan_to_num([function(row) for row in grid], nan=np.inf, posinf=np.inf)
+        ties = np.cumsum(values <= values.min(0), 0)
+        best = np.take_along_axis(grid, np.argmax(2 * ties >= ties[-1], 0)[None], 0)[0]
+        reach = 2 * reach / (count - 1)
+    return best

@@ -1,9 +1,9 @@
-"""A user's `predict` as a function of the unknowns, with its Jacobian and its error band."""
+"""A user's `predict` as a function of the unknowns, with its Jacobian."""
 
 import dataclasses
 import functools
 from collections.abc import Callable
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import equinox as eqx
 import jax
@@ -20,7 +20,6 @@ from jaxmix.fitting.unknowns import Layout, Unknowns
 Mode = Literal["forward", "reverse", "none"]
 
 _ROWS_AT_ONCE = 64  # of a Jacobian in reverse mode, where each row holds a whole backward pass
-_CANCELLED = 1e-3  # of an unseen direction's terms, what may be left in a determined prediction
 
 
 class Binding:
@@ -30,7 +29,7 @@ class Binding:
         self, predict: Callable[..., Any], unknowns: Unknowns, args: Any, fits: int | None
     ) -> None:
         check_predict(predict)
-        self._predict, self.unknowns = predict, unknowns
+        self._predict, self.unknowns, self.fits = predict, unknowns, fits
         self.originals = on_device(unknowns.originals)
         moving = set(unknowns.layout.leaves)
         self.fixed = [
@@ -50,6 +49,7 @@ class Binding:
         return self.predict(model, data)
 
     def predict(self, model: Any, data: Any) -> Any:
+        """The user's function of a whole model, with its result checked."""
         prediction = self._predict(model, *eqx.combine(data, self._other_data))
         check_prediction(prediction)
         return jax.tree.map(jnp.asarray, prediction)
@@ -138,13 +138,6 @@ class Predictor:
         ]
 
 
-class Band(NamedTuple):
-    """A prediction and its standard error, each in the form that `predict` returns."""
-
-    value: Any
-    stderr: Any
-
-
 def linearise(
     predict: Callable[..., Any], args: tuple[Any, ...], unknowns: Unknowns, values: np.ndarray
 ) -> tuple[Any, list[Any]]:
@@ -157,24 +150,6 @@ def linearise(
         return jax.tree.unflatten(jax.tree.structure(shapes), map(np.asarray, predicted)), jacobians
 
     return in_either_mode(attempt, "forward", "reverse")
-
-
-def band(
-    value: Any,
-    jacobians: list[Any],
-    slopes: np.ndarray,
-    root: np.ndarray | None,
-    null: np.ndarray | None,
-) -> Band:
-    """Propagate the covariance `root @ root.T`; the error is infinite along `null`."""
-    if root is None or null is None:
-        return Band(value, jax.tree.map(lambda part: np.full(np.shape(part), np.nan), value))
-    errors = []
-    for scaled in jacobians:
-        jacobian = np.moveaxis(np.asarray(scaled, float), 0, -1) / slopes
-        unseen = np.abs(jacobian @ null) > _CANCELLED * (np.abs(jacobian) @ np.abs(null))
-        errors.append(np.where(unseen.any(-1), np.inf, np.linalg.norm(jacobian @ root, axis=-1)))
-    return Band(value, jax.tree.unflatten(jax.tree.structure(value), errors))
 
 
 _linearise = jax.jit(Predictor.linearise)

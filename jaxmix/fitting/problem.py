@@ -13,6 +13,7 @@ from jaxtyping import Array
 from jaxmix._core.errors import JaxmixError
 from jaxmix.fitting.observations import DataSet, Given, Observations, on_host
 from jaxmix.fitting.predictor import Binding, Mode
+from jaxmix.fitting.priors import Priors
 from jaxmix.fitting.unknowns import Unknowns
 
 
@@ -39,7 +40,7 @@ LOSSES: dict[str, Callable[[Any, Any], Any]] = {
 }
 
 
-def emphasis(loss: str, z: np.ndarray) -> np.ndarray:
+def robust_weights(loss: str, z: np.ndarray) -> np.ndarray:
     """The factor on each residual that makes a robust step one of least squares: √ρ′(z²)."""
     step = 1e-20 * (1 + z**2)  # a complex step, which is exact to rounding
     return np.sqrt(np.maximum(LOSSES[loss](z**2 + 1j * step, np).imag / step, 0))
@@ -54,27 +55,30 @@ class Point(NamedTuple):
     cost: np.ndarray  # their sum, with the priors' share
     sizes: np.ndarray  # of the numbers that each data set's z are differences of, to judge rounding
     # For each data set, the R of the weighted [J z] = QR, which is all that a solver needs of it.
-    triangles: np.ndarray | None
+    r_factors: np.ndarray | None
     lengths: np.ndarray | None  # of J's columns, before those lost in rounding were set to zero
-    prior_rows: np.ndarray | None
+    prior_rows: np.ndarray | None  # [J z] of the priors
     z: list[np.ndarray]  # flattened and whitened
     predicted: list[np.ndarray]
     jacobians: list[np.ndarray] | None
 
     def system(self) -> np.ndarray:
         """[J z] of all data sets and priors together, reduced to a square."""
-        assert self.triangles is not None
-        if self.triangles.shape[1] == 1 and self.prior_rows is None:
-            return self.triangles[:, 0]
-        rows = [*self.triangles.swapaxes(0, 1), *[self.prior_rows] * (self.prior_rows is not None)]
-        return triangle(np.concatenate(rows, 1))
+        assert self.r_factors is not None
+        if self.r_factors.shape[1] == 1 and self.prior_rows is None:
+            return self.r_factors[:, 0]
+        rows = list(self.r_factors.swapaxes(0, 1))
+        if self.prior_rows is not None:
+            rows.append(self.prior_rows)
+        return r_factor(np.concatenate(rows, 1))
 
     def flat(self) -> np.ndarray:
         """Whether the prediction has no slope in each unknown."""
-        assert self.triangles is not None
-        return np.asarray(~self.triangles[..., :-1].any((1, 2)))
+        assert self.r_factors is not None
+        return np.asarray(~self.r_factors[..., :-1].any((1, 2)))
 
     def of_runs(self, runs: Any) -> "Point":
+        """The point of some of the runs. A run is one start of one fit."""
         return jax.tree.map(lambda array: array[runs], self)
 
 
@@ -82,12 +86,13 @@ class Problem:
     """A prediction against its observations, for every fit and start at once."""
 
     def __init__(
-        self, binding: Binding, mode: Mode, given: Given, fits: int | None, loss: str, starts: int
+        self, binding: Binding, mode: Mode, given: Given, priors: Priors, loss: str, starts: int
     ) -> None:
         self.binding, self.data, self.loss, self.starts = binding, binding.data, loss, starts
         self.unknowns: Unknowns = binding.unknowns
+        self.priors = priors
         self.predictor, shapes = binding.staged(mode)
-        self.observations = Observations(given, shapes, fits)
+        self.observations = Observations(given, shapes, binding.fits)
         leaves = (float(jnp.finfo(leaf.dtype).eps) for leaf in binding.originals)
         self.eps = max(self.observations.eps, *leaves)
         # Relative to the largest, the least singular value that rounding cannot account for.
@@ -102,9 +107,10 @@ class Problem:
 
     @property
     def magnitude(self) -> np.ndarray:
+        """The root mean square of observed / sigma, for each run and data set."""
         return self.observations.magnitude.repeat(self.starts, 0)
 
-    def alone(self, observations: Observations | None = None) -> "Problem":
+    def with_one_start(self, observations: Observations | None = None) -> "Problem":
         """The problem with one start for each fit, and perhaps with other observations."""
         changed = copy.copy(self)
         changed.last_evaluated = self.last_evaluated if self.starts == 1 else None
@@ -113,11 +119,9 @@ class Problem:
 
     def of_fit(self, index: int) -> "Problem":
         """One fit of a batch."""
-        changed = self.alone(self.observations.of_fit(index))
-        changed.data, changed.last_evaluated = (
-            jax.tree.map(lambda x: on_host(x)[index], self.data),
-            None,
-        )
+        changed = self.with_one_start(self.observations.of_fit(index))
+        changed.data = jax.tree.map(lambda x: on_host(x)[index], self.data)
+        changed.last_evaluated = None
         return changed
 
     def detached(self) -> "Problem":
@@ -145,10 +149,10 @@ class Problem:
         unknowns = self.unknowns
         with np.errstate(all="ignore"):  # a trial may be anywhere, and is judged by its cost
             if self.last_evaluated is None or not np.array_equal(self.last_evaluated[0], x):
-                self.last_evaluated = x.copy(), self._mended(x, *self.predict(x))
+                self.last_evaluated = x.copy(), self._with_finite_differences(x, *self.predict(x))
             predicted, jacobians = self.last_evaluated[1]
             values = unknowns.values(x)
-            z, costs, triangles = [], [], []
+            z, costs, r_factors = [], [], []
             for index, data in enumerate(self.observations.sets):
                 rows = self.rows(data, predicted[index], jacobians and jacobians[index])
                 rows /= noise[:, index, None, None]
@@ -156,20 +160,20 @@ class Problem:
                 costs.append(LOSSES[self.loss](z[-1] ** 2, np).sum(-1))
                 if jacobians is not None:
                     if self.loss != "squares":
-                        rows *= emphasis(self.loss, z[-1])[:, None]
-                    triangles.append(triangle(rows.swapaxes(1, 2)))
+                        rows *= robust_weights(self.loss, z[-1])[:, None]
+                    r_factors.append(r_factor(rows.swapaxes(1, 2)))
             costs = np.stack(costs, -1)
-            pulls = (values - unknowns.prior_mean) * unknowns.prior_weight
-            cost = costs.sum(-1) + (pulls**2).sum(-1)
+            prior_z = self.priors.residuals(values, np)
+            cost = costs.sum(-1) + (prior_z**2).sum(-1)
             sizes = np.sqrt(self.count) * self.magnitude / noise
             point = Point(x, noise, costs, cost, sizes, None, None, None, z, predicted, jacobians)
             if jacobians is None:
                 return point
-            if unknowns.prior_weight.any():
-                weights = unknowns.slopes(values) * unknowns.prior_weight
-                rows = weights[..., None] * np.eye(unknowns.size), pulls[..., None]
+            if self.priors.covered.any():
+                slopes = self.priors.jacobian(values) * unknowns.slopes(values)[:, None]
+                rows = slopes, prior_z[..., None]
                 point = point._replace(prior_rows=np.concatenate(rows, -1))
-            return self._with_triangles(point, np.stack(triangles, 1))
+            return self._with_r_factors(point, np.stack(r_factors, 1))
 
     def try_at(self, x: np.ndarray, noise: np.ndarray) -> Point | None:
         """`at`, or None where a check inside `predict` raises, as when its own solver gives up."""
@@ -179,6 +183,10 @@ class Problem:
             if "callback" not in str(error).lower():
                 raise
             return None
+
+    def is_exact(self, point: Point) -> np.ndarray:
+        """Whether each data set's residuals are mere rounding."""
+        return np.sqrt(point.costs) <= max(1e-9, 10 * self.eps) * point.sizes
 
     def predict(self, x: np.ndarray) -> tuple[list[np.ndarray], list[np.ndarray] | None]:
         """Each predicted array, and its derivatives along a second axis, for each run."""
@@ -223,11 +231,10 @@ class Problem:
         self, values: Array, predicted: list[Array], sets: list[DataSet], noise: Any
     ) -> Array:
         """`Point.cost` of one run, in JAX."""
-        unknowns = self.unknowns
-        cost = jnp.sum(((values - unknowns.prior_mean) * unknowns.prior_weight) ** 2)
+        cost = jnp.sum(self.priors.residuals(values, jnp) ** 2)
         for index, data in enumerate(sets):
             z = data.weighted(predicted[index], jnp) / noise[index]
-            if data.memory is not None or data.whitener is not None:
+            if data.lag_correlation is not None or data.whitener is not None:
                 with jax.default_matmul_precision("highest"):
                     z = data.whiten(z.reshape(1, -1), jnp)
             cost += LOSSES[self.loss](z**2, jnp).sum()
@@ -241,7 +248,9 @@ class Problem:
     def _batched(self) -> tuple[bool, bool]:
         return self.observations.fits is not None, self.starts > 1
 
-    def _mended(self, x: np.ndarray, predicted: Any, jacobians: Any) -> tuple[Any, Any]:
+    def _with_finite_differences(
+        self, x: np.ndarray, predicted: Any, jacobians: Any
+    ) -> tuple[Any, Any]:
         """Take differences at the few measurements whose slopes are 0 · ∞, as that of tⁿ at 0."""
         if jacobians is None or not any(np.isnan(part.sum()) for part in jacobians):
             return predicted, jacobians
@@ -262,17 +271,23 @@ class Problem:
                 part[:, unknown] = np.where(np.isnan(part[:, unknown]), slope, part[:, unknown])
         return predicted, jacobians
 
-    def _with_triangles(self, point: Point, triangles: np.ndarray) -> Point:
+    def _with_r_factors(self, point: Point, r_factors: np.ndarray) -> Point:
         """Zero the columns that hold only rounding, as where a parameter cancels."""
-        norms = np.hypot.reduce(triangles[..., :-1], axis=-2)
+        norms = np.hypot.reduce(r_factors[..., :-1], axis=-2)
         terms = norms * np.where(self.unknowns.logarithmic, 1, np.abs(point.x))[:, None]
         sizes = point.sizes + np.linalg.norm(terms, axis=-1)
         effects = norms * self.unknowns.magnitudes(point.x)[:, None]
-        triangles[..., :-1] *= ~(effects < 16 * self.eps * sizes[..., None])[..., None, :]
-        return point._replace(sizes=sizes, triangles=triangles, lengths=np.hypot.reduce(norms, 1))
+        r_factors[..., :-1] *= ~(effects < 16 * self.eps * sizes[..., None])[..., None, :]
+        return point._replace(sizes=sizes, r_factors=r_factors, lengths=np.hypot.reduce(norms, 1))
 
 
-def triangle(matrices: np.ndarray) -> np.ndarray:
+def cost_ratio(new: np.ndarray, old: np.ndarray) -> np.ndarray:
+    """The factor by which new weights have changed each cost, or 1 if either is 0 or infinite."""
+    usable = np.isfinite(old) & (old > 0) & np.isfinite(new) & (new > 0)
+    return np.divide(new, old, out=np.ones_like(new), where=usable)
+
+
+def r_factor(matrices: np.ndarray) -> np.ndarray:
     """The square R of each QR factorisation. Unlike JᵀJ, it keeps the condition number."""
     if (missing := matrices.shape[2] - matrices.shape[1]) > 0:
         matrices = np.pad(matrices, ((0, 0), (0, missing), (0, 0)))

@@ -1,4 +1,4 @@
-"""A fit in words."""
+"""The printed summary of a fit or of a batch."""
 
 import collections
 from collections.abc import Iterator, Sequence
@@ -10,13 +10,12 @@ from jaxmix._core.display import aligned
 from jaxmix._core.errors import counted, listing
 from jaxmix._core.paths import passed_over
 from jaxmix._engine.parameter_units import parameter_units
-from jaxmix.fitting.diagnostics import set_names
 from jaxmix.fitting.marquardt import reason_for
 from jaxmix.fitting.solution import Solution
 
 _MOST_ROWS = 30
 _MOST_NOTES = 6
-_ENTANGLED = 0.999
+_NEARLY_INSEPARABLE = 0.999  # the correlation that is worth a note
 _FEWEST_GROUPS = 5  # fewer show such a correlation by chance
 
 
@@ -35,7 +34,7 @@ def summary(fit: Solution, warnings: Sequence[str]) -> str:
             f"on its {('lower', 'upper')[side]} bound": found.on_bound[i],
             "at a jump": found.jumps[i],
             "tied": unknowns.name(i) != name,
-            "prior": unknowns.prior_weight[i] > 0,
+            "prior": fit.problem.priors.covered[i],
         }
         error = f"{fit.errors[i]:.3g}".replace("nan", "-")
         unit = units.get(name) or units.get(name.rpartition("[")[0], "")
@@ -46,8 +45,9 @@ def summary(fit: Solution, warnings: Sequence[str]) -> str:
     lines += aligned(rows, right=slice(1, 3))
     if len(fit.names) > _MOST_ROWS:
         lines.append(f"and {len(fit.names) - _MOST_ROWS} more")
-    warnings = warnings[not fit.converged :]  # the heading has given the first
-    lines += ["", *_goodness(fit), *_notes(fit)]
+    if not fit.converged:
+        warnings = warnings[1:]  # the heading has given the first
+    lines += ["", *_goodness_of_fit(fit), *_notes(fit)]
     return "\n".join([*lines, *(f"Warning: {text}" for text in warnings)])
 
 
@@ -68,13 +68,13 @@ def batch_summary(batch: Solution, warnings: Sequence[str]) -> str:
     return "\n".join([*lines, *(f"Warning: {text}" for text in warnings)])
 
 
-def _goodness(fit: Solution) -> Iterator[str]:
+def _goodness_of_fit(fit: Solution) -> Iterator[str]:
     found = fit.findings
     sets = zip(
-        set_names(fit),
+        fit.set_names,
         jax.tree.leaves(fit.rms),
         jax.tree.leaves(fit.r_squared),
-        found.measured,
+        fit.observations.count[0],
         found.noise,
         fit.observations.estimated,
         strict=True,
@@ -90,12 +90,12 @@ def _goodness(fit: Solution) -> Iterator[str]:
             parts.append(known if noise < np.inf else "too few to estimate the noise: give sigma")
         if found.rho is not None and found.rho[index]:
             parts.append(f"AR(1) ρ = {found.rho[index]:.4g}")
-        yield f"{label}: " * bool(label) + ", ".join(parts)
+        yield (f"{label}: " if label else "") + ", ".join(parts)
     if not fit.observations.estimated.any():
         loss = fit.problem.loss
         name = "χ²" if loss == "squares" else f"{loss} misfit"
         chance = f", p = {fit.p_value:.2g}" if np.isfinite(fit.p_value) else ""
-        yield f"{name} = {found.chi_squared:.5g} on {found.freedoms:.6g} degrees of freedom{chance}"
+        yield f"{name} = {found.chi_squared:.5g} on {found.dof:.6g} degrees of freedom{chance}"
     if len(found.start_costs) > 1:
         alike = found.start_costs <= found.start_costs.min() * (1 + 1e-6) + 0.01
         yield f"{alike.sum()} of {len(alike)} starts reached this misfit"
@@ -106,7 +106,7 @@ def _notes(fit: Solution) -> Iterator[str]:
     if found.root is None:
         yield f"There are no standard errors for {unknowns.size} parameters fitted by optax."
     elif len(fit.names) <= _MOST_ROWS:
-        yield from list(_weaknesses(fit))[:_MOST_NOTES]
+        yield from list(_weakly_determined(fit))[:_MOST_NOTES]
     if found.scatter is not None:
         yield (
             f"The errors come from the scatter between {found.scatter.groups} groups. In Python, "
@@ -114,11 +114,13 @@ def _notes(fit: Solution) -> Iterator[str]:
         )
     if found.rho is not None:
         yield "The errors allow for AR(1) noise, which does not cure a wrong model."
+    if (earlier := fit.problem.priors.earlier) is not None and earlier.lacking:
+        yield f"The prior leaves out {listing(earlier.lacking)}, which this model does not have."
     if fixed := passed_over(fit.model, unknowns.patterns):
         yield f"A wildcard frees no integer: name {listing(fixed)}, or start it as a float."
 
 
-def _weaknesses(fit: Solution) -> Iterator[str]:
+def _weakly_determined(fit: Solution) -> Iterator[str]:
     unknowns, errors, values = fit.unknowns, fit.errors, fit.findings.values
     scale = np.where(unknowns.unscaled, np.inf, np.maximum(np.abs(values), unknowns.scale))
     vague = np.isfinite(errors) & (errors > np.minimum(scale, unknowns.upper - unknowns.lower))
@@ -126,7 +128,7 @@ def _weaknesses(fit: Solution) -> Iterator[str]:
         yield f"The data barely determine {listing(map(unknowns.name, np.flatnonzero(vague)))}."
     if (scatter := fit.findings.scatter) is not None and scatter.groups < _FEWEST_GROUPS:
         return
-    for i, j in np.argwhere(np.triu(np.abs(fit.correlation) > _ENTANGLED, 1)):
+    for i, j in np.argwhere(np.triu(np.abs(fit.correlation) > _NEARLY_INSEPARABLE, 1)):
         if fit.owners[i] != fit.owners[j]:
             yield (
                 f"{fit.names[i]} and {fit.names[j]} are nearly inseparable "

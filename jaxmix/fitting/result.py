@@ -2,43 +2,43 @@
 
 import functools
 import html
+import itertools
 from collections.abc import Callable, Iterator
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array
 
-from jaxmix._core.errors import check_choice, warn
-from jaxmix._engine.predictions import Estimate
+from jaxmix._core.errors import JaxmixError, check_choice, warn
+from jaxmix._engine.estimates import Estimate, estimate_of
 from jaxmix.fitting import diagnostics, report
+from jaxmix.fitting.observations import sharded_like
 from jaxmix.fitting.posterior import intervals, log_density
-from jaxmix.fitting.predictor import Band, band, linearise
-from jaxmix.fitting.problem import Problem
-from jaxmix.fitting.solution import Findings, Solution
+from jaxmix.fitting.solution import Solution
+
+
+class Band(NamedTuple):
+    """A prediction and its standard error, each in the form that `predict` returns."""
+
+    value: Any
+    stderr: Any
 
 
 class _AbstractResult:
-    def __init__(self, findings: Findings, problem: Problem) -> None:
-        self._findings, self._problem = findings, problem
-        self._unknowns, self._observations = problem.unknowns, problem.observations
-        self._solution = Solution(findings, problem)
+    def __init__(self, solution: Solution) -> None:
+        self._solution = solution
 
     def __getstate__(self) -> dict[str, Any]:
-        problem = self._problem.detached()
-        solution = Solution(self._findings, problem)
-        return vars(self) | {"warnings": self.warnings, "_problem": problem, "_solution": solution}
+        return vars(self) | {"warnings": self.warnings}  # some need predict, which is not kept
 
     @functools.cached_property
     def warnings(self) -> tuple[str, ...]:
         """Why the values or their errors are not to be trusted, each with what to do."""
-        of = (
-            diagnostics.warnings_of_batch
-            if isinstance(self, FitBatch)
-            else diagnostics.warnings_of_fit
-        )
-        return tuple(of(self._solution))
+        if isinstance(self, FitBatch):
+            return tuple(diagnostics.warnings_of_batch(self._solution))
+        return tuple(diagnostics.warnings_of_fit(self._solution))
 
     def interval(
         self, level: float = 0.95, method: Literal["linear", "profile"] = "linear"
@@ -53,26 +53,26 @@ class _AbstractResult:
                 the others again, until the misfit has risen by that multiple squared.
         """
         check_choice("method", method, ("linear", "profile"))
-        ends = intervals(self._problem, self._findings, self._solution.errors, level, method)
-        low, high = map(self._unknowns.by_path, ends)
+        ends = intervals(self._solution, level, method)
+        low, high = map(self._solution.unknowns.by_path, ends)
         return {path: (low[path], high[path]) for path in low}
 
     @property
     def names(self) -> tuple[str, ...]:
         """The path of each free number, in the order of `covariance` and `correlation`."""
-        return tuple(self._unknowns.entries)
+        return self._solution.names
 
     @functools.cached_property
     def values(self) -> dict[str, Any]:
         """The fitted values by path."""
-        return self._unknowns.by_path(self._findings.values)
+        return self._solution.unknowns.by_path(self._solution.findings.values)
 
     @functools.cached_property
     def stderr(self) -> dict[str, Any]:
         """Standard errors by path: inf where undetermined, and NaN on a bound or a jump."""
-        return self._unknowns.by_path(self._solution.errors)
+        return self._solution.unknowns.by_path(self._solution.errors)
 
-    @functools.cached_property
+    @property
     def covariance(self) -> np.ndarray:
         """In physical units, in the order of `names`. Those on a bound are held there.
 
@@ -80,7 +80,7 @@ class _AbstractResult:
         """
         return self._solution.covariance
 
-    @functools.cached_property
+    @property
     def correlation(self) -> np.ndarray:
         """The covariance over the products of the standard errors."""
         return self._solution.correlation
@@ -88,26 +88,25 @@ class _AbstractResult:
     @property
     def observed(self) -> Any:
         """The measurements."""
-        return self._solution.as_given(self._findings.observed)
+        return self._as_observed(self._solution.findings.observed)
 
     @property
     def predicted(self) -> Any:
         """`predict` of the fitted model."""
-        return self._solution.as_given(self._findings.predicted)
+        return self._as_observed(self._solution.findings.predicted)
 
     @property
     def sigma(self) -> Any:
         """The sigma of each data set, as it was given or else as it was estimated."""
-        single = not self._findings.status.ndim
-        sigma = self._findings.sigma
-        return self._solution.as_data(
-            [x.reshape(())[()] if single and x.size == 1 else x for x in sigma]
-        )
+        sigma = self._solution.findings.sigma
+        if isinstance(self, FitResult):
+            sigma = [x.reshape(())[()] if x.size == 1 else x for x in sigma]
+        return self._solution.as_data(sigma)
 
     @functools.cached_property
     def residuals(self) -> Any:
         """Observed − predicted, in the data's units; NaN where a measurement is missing."""
-        return self._solution.as_given(self._solution.residuals)
+        return self._as_observed(self._solution.residuals)
 
     @property
     def rms(self) -> Any:
@@ -122,12 +121,12 @@ class _AbstractResult:
     @property
     def chi_squared(self) -> Any:
         """Σ ρ(z²) over the measurements. It tests the model only where sigma was given."""
-        return self._findings.chi_squared
+        return self._solution.findings.chi_squared
 
     @property
     def dof(self) -> Any:
         """Degrees of freedom: the measurements, less the combinations that they determine."""
-        return self._findings.freedoms
+        return self._solution.findings.dof
 
     @property
     def p_value(self) -> Any:
@@ -137,7 +136,20 @@ class _AbstractResult:
     @property
     def history(self) -> np.ndarray:
         """The least misfit, priors included, at the start and after each step."""
-        return self._findings.history
+        return self._solution.findings.history
+
+    def summary(self) -> str:
+        """The values with their errors, or a batch's range of each, and anything to beware of."""
+        write = report.batch_summary if isinstance(self, FitBatch) else report.summary
+        return write(self._solution, self.warnings)
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _as_observed(self, sets: list[np.ndarray]) -> Any:
+        """An array for each data set, in the form of the measurements and sharded as they were."""
+        sharded = map(sharded_like, self._solution.observations.sharded, sets)
+        return self._solution.as_data(list(sharded))
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"
@@ -146,7 +158,7 @@ class _AbstractResult:
 class FitResult(_AbstractResult):
     """The parameters that fit best, and how well they are known. `print` it for a summary."""
 
-    @functools.cached_property
+    @property
     def model(self) -> Any:
         """The fitted model."""
         return self._solution.model
@@ -164,12 +176,12 @@ class FitResult(_AbstractResult):
     @property
     def on_bound(self) -> tuple[str, ...]:
         """The free numbers that ended on a bound."""
-        return self._flagged(self._findings.on_bound)
+        return self._flagged(self._solution.findings.on_bound)
 
     @property
     def undetermined(self) -> tuple[str, ...]:
         """The free numbers that the data do not determine, alone or in some combination."""
-        return self._flagged(self._findings.undetermined)
+        return self._flagged(self._solution.findings.undetermined)
 
     @property
     def combinations(self) -> list[dict[str, float]]:
@@ -183,12 +195,7 @@ class FitResult(_AbstractResult):
         determine the prediction, even if they do not determine each parameter. It leaves out the
         noise of a new measurement.
         """
-        found = self._findings
-        if predict is None:
-            value, jacobians = self._solution.as_data(found.predicted), found.jacobians
-        else:
-            value, jacobians = linearise(predict, args, self._unknowns, found.values)
-        return band(value, jacobians, self._unknowns.slopes(found.values), found.root, found.null)
+        return Band(*self._solution.band(predict, args)[:2])
 
     def log_density(self, values: Any) -> Array:
         """The log posterior, up to a constant, as a pure JAX function for a sampler.
@@ -200,32 +207,16 @@ class FitResult(_AbstractResult):
         Args:
             values: A dict like `result.values`, or a vector in the order of `names`.
         """
-        if self._observations.group_names:
+        if self._solution.observations.group_names:
             warn(
                 "log_density knows nothing of the scatter between groups, so its samples spread "
                 "too little. Use result.interval(), or give each group parameters of its own."
             )
-        return log_density(self._problem.attached("log_density"), self._findings, values)
-
-    def summary(self) -> str:
-        """The values with their errors, the goodness of fit, and anything to beware of."""
-        return report.summary(self._solution, self.warnings)
-
-    def __repr__(self) -> str:
-        return self.summary()
-
-    @property
-    def _estimate(self) -> Estimate:
-        found, unknowns, own = self._findings, self._unknowns, self._solution.owners
-        freedoms = np.inf
-        if found.error_freedoms is not None and not (found.scatter is None and found.rho is None):
-            freedoms = float(found.error_freedoms.min())
-        return Estimate(
-            unknowns.logarithmic[own], unknowns.lower[own], unknowns.upper[own], freedoms
-        )
+        problem = self._solution.problem.attached("log_density")
+        return log_density(problem, self._solution.findings, values)
 
     def _flagged(self, flags: np.ndarray) -> tuple[str, ...]:
-        return tuple(name for name, owner in self._unknowns.entries.items() if flags[owner])
+        return tuple(itertools.compress(self.names, flags[self._solution.owners]))
 
 
 class FitBatch(_AbstractResult):
@@ -234,8 +225,8 @@ class FitBatch(_AbstractResult):
     @functools.cached_property
     def model(self) -> Any:
         """The fitted models, stacked for `equinox.filter_vmap`."""
-        unknowns = self._unknowns
-        changed = unknowns.layout.place_on_host(self._findings.values, unknowns.originals)
+        unknowns = self._solution.unknowns
+        changed = unknowns.layout.place_on_host(self._solution.findings.values, unknowns.originals)
         leaves = [
             jnp.broadcast_to(leaf, (len(self), *leaf.shape)) if eqx.is_array(leaf) else leaf
             for leaf in unknowns.leaves
@@ -247,24 +238,40 @@ class FitBatch(_AbstractResult):
         """Whether each fit reached a minimum."""
         return self._solution.converged
 
-    def summary(self) -> str:
-        """How many fits converged, and the range of each parameter over them."""
-        return report.batch_summary(self._solution, self.warnings)
-
     def __len__(self) -> int:
-        return len(self._findings.status)
+        return len(self._solution.findings.status)
 
     def __getitem__(self, index: int) -> FitResult:
         index = range(len(self))[index.__index__()]
-        return FitResult(self._findings.of_fit(index), self._problem.of_fit(index))
+        findings, problem = self._solution.findings, self._solution.problem
+        return FitResult(Solution(findings.of_fit(index), problem.of_fit(index)))
 
     def __iter__(self) -> Iterator[FitResult]:
         return map(self.__getitem__, range(len(self)))
-
-    def __repr__(self) -> str:
-        return self.summary()
 
 
 def solution_of(result: FitResult | FitBatch) -> Solution:
     """What the rest of jaxmix needs of a result, beyond what users do."""
     return result._solution  # noqa: SLF001  (its class is in this module)
+
+
+@estimate_of.register
+def _estimate_of(result: _AbstractResult) -> Estimate:
+    if not isinstance(result, FitResult):
+        raise JaxmixError("This takes the result of one fit, not a batch. Pick one, as batch[0].")
+    fit = solution_of(result)
+    found, unknowns, own = fit.findings, fit.unknowns, fit.owners
+    return Estimate(
+        names=fit.names,
+        paths={path: part.names for path, part in unknowns.matches.items()},
+        owners=np.array(own),
+        values=found.values[own],
+        lower=unknowns.lower[own],
+        upper=unknowns.upper[own],
+        logarithmic=unknowns.logarithmic[own],
+        covariance=fit.covariance,
+        null=np.zeros((len(own), 1)) if found.null is None else found.null[own],
+        components=[part.mapped(np.eye(unknowns.size)[own]) for part in found.components or ()],
+        singular=found.scatter is not None and bool(found.scatter.singular),
+        warnings=lambda: diagnostics.passed_on(fit, result.warnings),
+    )

@@ -1,35 +1,28 @@
-"""The numbers that a fit moves: where they are in the model, their bounds, priors and scales."""
+"""The numbers that a fit moves: where they are in the model, their ties, bounds and scales."""
 
 import dataclasses
 import functools
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import equinox as eqx
 import jax
 import numpy as np
 from jaxtyping import Array
 
-from jaxmix._core.errors import JaxmixError, listing
+from jaxmix._core.errors import JaxmixError
 from jaxmix._core.leaves import as_numbers
 from jaxmix._core.paths import Target, parameters, resolve, with_leaves
+from jaxmix._engine.estimates import Estimate, check_separate
+from jaxmix._engine.predictions import Match, number_with_ties
 
 Place = tuple[int, int]  # a leaf of the model, and a position in that leaf once it is flattened
 Paths = str | tuple[str, ...]
 Free = str | Sequence[Paths] | Mapping[Any, Any]
 
-_WIDE = 100.0  # the ratio of positive bounds from which a parameter moves by its logarithm
-_FEWEST_WEIGHTS = 8
-
-
-class Match(NamedTuple):
-    """A parameter, or the part of one, that a path names."""
-
-    key: str
-    shape: tuple[int, ...]
-    places: tuple[Place, ...]
-    names: tuple[str, ...]  # of each number in it
+_LOGARITHMIC_RATIO = 100.0  # of positive bounds, from which a parameter moves by its logarithm
+_FEWEST_WEIGHTS = 8  # entries of like size, from which an array shares one scale
 
 
 @dataclasses.dataclass(frozen=True)
@@ -118,16 +111,20 @@ class Unknowns:
     bounds that span decades.
     """
 
-    def __init__(self, model: Any, free: Free, priors: Mapping[str, Any] | None) -> None:
+    def __init__(self, model: Any, free: Free, earlier: Estimate | None = None) -> None:
+        """The parameters of an `earlier` fit are free too, with its ties, bounds and values."""
         requests = _requests(free)
-        if not isinstance(priors := priors or {}, Mapping):
-            raise JaxmixError(f"priors must be a dict of path: (mean, sigma), got {priors!r}.")
         self.patterns = patterns = [path for paths, _, _ in requests for path in paths]
-        self.leaves, self.outline = flatten(model, patterns)
-        found = match(self.outline, (*patterns, *priors))
+        self.leaves, self.outline = flatten(model, [*patterns, *(earlier.paths if earlier else ())])
+        found = match(self.outline, tuple(patterns))
         self.matches = {part.key: part for pattern in patterns for part in found[pattern]}
         ties = [[p for path in paths for p in found[path]] for paths, tied, _ in requests if tied]
-        self.owners = _owners(self.matches.values(), ties)
+        shared = {} if earlier is None else self._free_those_of(earlier, ties)
+        self.owners = number_with_ties(self.matches.values(), ties)
+        if not self.owners:
+            raise JaxmixError("The free parameters are empty arrays, so there is nothing to fit.")
+        # The unknown for each of the earlier fit's numbers that this model has.
+        self.inherited = {i: self.owners[part.places[0]] for i, part in shared.items()}
         self.layout = Layout.of(self.owners)
         self.originals = [self.leaves[leaf] for leaf in self.layout.leaves]
         self.size = max(self.owners.values()) + 1
@@ -135,14 +132,18 @@ class Unknowns:
 
         self.start = self._read_start(ties)
         self.lower, self.upper = np.full(self.size, -np.inf), np.full(self.size, np.inf)
+        theirs, ours = list(self.inherited), np.array(list(self.inherited.values()), int)
+        if earlier is not None:
+            self.lower[ours], self.upper[ours] = earlier.lower[theirs], earlier.upper[theirs]
         for paths, _, bounds in requests:
             for part in (part for path in paths for part in found[path] if bounds is not None):
                 own = self.indices(part.places)
                 self.lower[own], self.upper[own] = _bounds(bounds, part)
+        if earlier is not None:
+            known = np.isfinite(np.diag(earlier.covariance)[theirs])
+            values = np.clip(earlier.values[theirs], self.lower[ours], self.upper[ours])
+            self.start[ours[known]] = values[known]
         self._check_start()
-        self.prior_mean, self.prior_weight = np.zeros(self.size), np.zeros(self.size)
-        for pattern, prior in priors.items():
-            self._add_prior(pattern, found[pattern], prior)
         self._choose_scales()
 
     def __getstate__(self) -> dict[str, Any]:
@@ -190,12 +191,11 @@ class Unknowns:
 
     def by_path(self, vectors: np.ndarray) -> dict[str, Any]:
         """A number for each unknown, arranged as the parameters are."""
-        return {
-            key: vectors[..., self.indices(part.places)].reshape(vectors.shape[:-1] + part.shape)[
-                ()
-            ]
-            for key, part in self.matches.items()
-        }
+        found = {}
+        for key, part in self.matches.items():
+            own = vectors[..., self.indices(part.places)]
+            found[key] = own.reshape(vectors.shape[:-1] + part.shape)[()]
+        return found
 
     def set_scale(self, scale: np.ndarray) -> None:
         """Use these scales, rounded to powers of two so that scaling loses no digits."""
@@ -229,25 +229,28 @@ class Unknowns:
             )
         self.start = np.clip(self.start, self.lower, self.upper)
 
-    def _add_prior(self, pattern: str, parts: list[Match], prior: Any) -> None:
-        if not any(place in self.owners for part in parts for place in part.places):
-            raise JaxmixError(
-                f"There is a prior on {pattern!r}, which is not free. Add it to free, or choose "
-                f"from: {listing(self.matches)}."
-            )
-        for part in parts:
-            mean, sigma = _pair(prior, part, "The prior", "(mean, sigma)", (math.nan, math.nan))
-            if not np.all(np.isfinite(mean) & (sigma > 0)):
-                raise JaxmixError(
-                    f"The prior of {part.key} needs a finite mean and a positive sigma, "
-                    f"got {prior!r}."
-                )
-            for place, centre, width in zip(part.places, mean, sigma, strict=True):
-                if (own := self.owners.get(place)) is not None:
-                    self.prior_mean[own], self.prior_weight[own] = centre, 1 / width
+    def _free_those_of(self, earlier: Estimate, ties: list[list[Match]]) -> dict[int, Match]:
+        """Add an earlier fit's parameters and ties. Returns its numbers that this model has."""
+        numbers = {name: self._find(name) for name in earlier.names}
+        numbers = {name: part for name, part in numbers.items() if part and not part.shape}
+        free = {place for part in self.matches.values() for place in part.places}
+        for path, names in earlier.paths.items():
+            whole, entries = self._find(path), [numbers[name] for name in names if name in numbers]
+            for part in [whole] if whole and whole.names == names else entries:
+                if not free.issuperset(part.places):
+                    self.matches[part.key] = part
+        check_separate([(part.key, part.places) for part in numbers.values()])
+        ties += filter(None, ([numbers[n] for n in tie if n in numbers] for tie in earlier.ties()))
+        return {earlier.names.index(name): part for name, part in numbers.items()}
+
+    def _find(self, path: str) -> Match | None:
+        try:
+            return match(self.outline, (path,))[path][0]
+        except JaxmixError:
+            return None
 
     def _choose_scales(self) -> None:
-        self.logarithmic = (self.lower > 0) & (self.upper / _WIDE >= self.lower)
+        self.logarithmic = (self.lower > 0) & (self.upper / _LOGARITHMIC_RATIO >= self.lower)
         self.logarithmic &= np.isfinite(self.upper)
         scale = np.abs(self.start)
         for part in self.matches.values():
@@ -284,32 +287,8 @@ def _requests(free: Free) -> list[tuple[tuple[str, ...], bool, Any]]:
     return requests
 
 
-def _owners(parts: Iterable[Match], ties: list[list[Match]]) -> dict[Place, int]:
-    """The unknown at each free place, numbered in the order in which they were asked for."""
-    leader = {place: place for part in parts for place in part.places}
-    if not leader:
-        raise JaxmixError("The free parameters are empty arrays, so there is nothing to fit.")
-
-    def root(place: Place) -> Place:
-        while leader[place] != place:
-            place = leader[place]
-        return place
-
-    for first, *others in ties:
-        for other in others:
-            if other.shape != first.shape:
-                raise JaxmixError(
-                    f"{first.key} has shape {first.shape} and {other.key} has shape "
-                    f"{other.shape}, so they cannot be tied. Tie single entries, as in path[0]."
-                )
-            for kept, joined in zip(first.places, other.places, strict=True):
-                leader[root(joined)] = root(kept)
-    numbers: dict[Place, int] = {}
-    return {place: numbers.setdefault(root(place), len(numbers)) for place in leader}
-
-
 def _bounds(bounds: Any, part: Match) -> tuple[np.ndarray, np.ndarray]:
-    lower, upper = _pair(bounds, part, "The bounds", "(lower, upper)", (-math.inf, math.inf))
+    lower, upper = read_pair(bounds, part, "The bounds", "(lower, upper)", (-math.inf, math.inf))
     if not np.all(lower < upper):
         raise JaxmixError(
             f"The bounds of {part.key} must have lower < upper, got {bounds!r}. To hold a "
@@ -318,10 +297,10 @@ def _bounds(bounds: Any, part: Match) -> tuple[np.ndarray, np.ndarray]:
     return lower, upper
 
 
-def _pair(
+def read_pair(
     given: Any, part: Match, what: str, form: str, defaults: tuple[float, float]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Two numbers for each entry of a parameter."""
+    """Two numbers for each entry of a parameter, such as its bounds. None takes the default."""
     try:
         first, second = (
             np.broadcast_to(default if value is None else as_numbers(value, what), part.shape)

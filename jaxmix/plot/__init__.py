@@ -5,9 +5,10 @@ of a curve, component, quantity or parameter. One dict can serve every figure. T
 as they are, so they may hold mathematics.
 """
 
+from jaxmix.plot.bands import band
 from jaxmix.plot.fits import correlation, fit
 from jaxmix.plot.mixing import rules
 from jaxmix.plot.rankings import sobol, tornado
 from jaxmix.plot.states import property
 
-__all__ = ["correlation", "fit", "property", "rules", "sobol", "tornado"]
+__all__ = ["band", "correlation", "fit", "property", "rules", "sobol", "tornado"]

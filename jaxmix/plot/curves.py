@@ -1,6 +1,6 @@
 """A fit's measurements, cut into the curves that a figure tells apart."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import jax
@@ -8,28 +8,40 @@ import numpy as np
 
 from jaxmix._core.errors import JaxmixError, check_choice, listing
 from jaxmix._core.leaves import as_numbers
+from jaxmix._engine.estimates import critical_value
 from jaxmix.fitting import FitResult
 from jaxmix.fitting.result import solution_of
 
 
 class Points(NamedTuple):
-    """Measurements, and the fit at each with its standard error."""
+    """Measurements, and the fit at each with the half width of its band."""
 
     x: np.ndarray
     observed: np.ndarray
-    sigma: np.ndarray
+    sigma: np.ndarray  # NaN where it was not given
     residuals: np.ndarray
     value: np.ndarray
-    error: np.ndarray
+    half: np.ndarray
+
+
+def confidence_band(
+    result: FitResult, confidence: float, predict: Callable[..., Any] | None = None, *args: Any
+) -> tuple[Any, Any]:
+    """A prediction, by default the fitted one, and the half width of its confidence band."""
+    value, errors, dof = solution_of(result).band(predict, args)
+    return value, jax.tree.map(lambda s, n: s * critical_value(n, confidence), errors, dof)
 
 
 def curves(
-    result: FitResult, sets: Mapping[Any, Any], groups: Any
+    result: FitResult, sets: Mapping[Any, Any], groups: Any, confidence: float
 ) -> Iterator[tuple[list[str], Points]]:
     """Each curve of the data sets, whose abscissas are given by key, with what names it."""
-    band = result.band()
+    band, fit = confidence_band(result, confidence), solution_of(result)
+    # As error bars, an estimated sigma would make any misfit look like noise.
+    pairs = zip(jax.tree.leaves(result.sigma), fit.observations.estimated, strict=True)
+    given = fit.as_data([np.nan if estimated else sigma for sigma, estimated in pairs])
     for key, x in sets.items():
-        parts = result.observed, result.sigma, result.residuals, band.value, band.stderr
+        parts = result.observed, given, result.residuals, *band
         observed, *others = (np.asarray(data_set(part, key), float) for part in parts)
         x = np.asarray(as_numbers(x, "x"), float)
         if x.shape not in (observed.shape, observed.shape[-1:]):
@@ -91,3 +103,12 @@ def data_set(tree: Any, name: Any) -> Any:
         (name,) = found
     check_choice("output", str(name), found)
     return found[str(name)]
+
+
+def picked(tree: Any, name: Any, index: Any) -> np.ndarray:
+    """The part of a prediction that a plot's `name` and `index` pick."""
+    array = np.asarray(data_set(tree, name))
+    try:
+        return array[index]
+    except IndexError as error:
+        raise JaxmixError(f"index={index!r} is no entry of the output: {error}.") from None

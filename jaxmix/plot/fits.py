@@ -11,9 +11,8 @@ import numpy as np
 from jaxmix._core.errors import JaxmixError
 from jaxmix._engine.state import AbstractState
 from jaxmix.fitting import FitResult
-from jaxmix.fitting.result import solution_of
 from jaxmix.plot.axes import axes_or_new, colours, legend
-from jaxmix.plot.curves import Points, by_key, curves, data_set, fitted_groups
+from jaxmix.plot.curves import Points, by_key, confidence_band, curves, data_set, fitted_groups
 from jaxmix.plot.names import Labels, chosen, label, literal, parameter_names, renamed, unit_of
 from jaxmix.plot.states import abscissa, row_names
 from jaxmix.sensitivity.sampling import check_confidence
@@ -25,7 +24,7 @@ _MOST_ANNOTATED = 10
 _MOST_ERROR_BARS = 200
 _ZIGZAG = 1.2  # by how much a line through all curves may outdo each one's own rise and fall
 
-Line = tuple[np.ndarray, np.ndarray, np.ndarray]  # x, the fit, and its standard error
+Line = tuple[np.ndarray, np.ndarray, np.ndarray]  # x, the fit, and the half width of its band
 
 
 def fit(
@@ -42,7 +41,8 @@ def fit(
 ) -> tuple[Axes, Axes]:
     """Measurements, the fitted curve with its confidence band, and the residuals beneath.
 
-    Each group, each row of the measurements, and each data set has its own colour.
+    Each group, each row of the measurements, and each data set has its own colour. Error bars are
+    drawn only where `sigma` was given.
 
     Args:
         result: From `jaxmix.fit`.
@@ -74,13 +74,16 @@ def fit(
     if isinstance(x, Mapping) and str(name) in by_key(result.observed) and name in x:
         sets = {name: x[name]}
     groups = fitted_groups(result) if groups is None else groups
-    found, points = zip(*curves(result, sets, groups), strict=True)
+    found, points = zip(*curves(result, sets, groups, confidence), strict=True)
     keys = [", ".join(words) or "data" for words in found]
     texts = [", ".join(chosen(labels, w, literal(w)) for w in words) or "data" for words in found]
     if groups is None and len(rows) == len(texts) > 1:
         texts = rows
     texts = renamed(labels, keys, texts)
-    lines = _joined(points) if predict is None else _smooth(result, predict, points, list(sets))
+    if predict is None:
+        lines = _joined(points)
+    else:
+        lines = _smooth(result, predict, points, list(sets), confidence)
 
     is_new, (top, bottom) = ax is None, _panels(ax)
     shades = colours(len(points)) if len(points) > 1 else ["0.25"]
@@ -89,10 +92,9 @@ def fit(
         (_draw_points(top, bottom, own, text, shade, few), text)
         for own, text, shade in zip(points, texts, shades, strict=True)
     ]
-    reach = _reach(result, confidence)
     if len(lines) != len(points) or len(points) == 1:
         shades = ["C0" if len(points) == 1 else "black"] * len(lines)
-    drawn = [_draw_line(top, bottom, *own, reach) for own in zip(lines, shades, strict=True)]
+    drawn = [_draw_line(top, bottom, *own) for own in zip(lines, shades, strict=True)]
     names = chosen(labels, "fit", "fit"), chosen(labels, "band", f"{100 * confidence:g} % band")
     for artist, text in zip(drawn[0], names, strict=True):
         artist.set_label(text)
@@ -110,58 +112,55 @@ def fit(
     return top, bottom
 
 
-def _reach(result: FitResult, confidence: float) -> float:
-    """The band's half width in standard errors: the widest Student's t of the fit's intervals."""
-    from scipy.special import stdtrit
-
-    freedoms = np.ravel(np.asarray(solution_of(result).findings.error_freedoms, float))
-    return float(stdtrit(freedoms[freedoms > 0].min(initial=1e12), (1 + confidence) / 2))
-
-
 def _joined(points: Sequence[Points]) -> list[Line]:
     """The fit's own predictions: one line if they all lie on it, or else one for each curve."""
 
     def line(*parts: Points) -> Line:
-        x, value, error = (
+        x, value, half = (
             np.concatenate(own)
-            for own in zip(*((p.x, p.value, p.error) for p in parts), strict=True)
+            for own in zip(*((p.x, p.value, p.half) for p in parts), strict=True)
         )
         order = np.argsort(x, kind="stable")
-        return x[order], value[order], error[order]
+        return x[order], value[order], half[order]
 
     def travel(values: np.ndarray) -> float:
         return float(np.nansum(abs(np.diff(values))))
 
-    each, (x, value, error) = list(map(line, points)), line(*points)
+    each, (x, value, half) = list(map(line, points)), line(*points)
     direct = max(travel(np.sort(value)), *(travel(own[1]) for own in each))
     agree = np.isclose(value[1:], value[:-1], 1e-5, 0, equal_nan=True)[np.diff(x) == 0].all()
-    return [(x, value, error)] if agree and travel(value) <= _ZIGZAG * direct else each
+    return [(x, value, half)] if agree and travel(value) <= _ZIGZAG * direct else each
 
 
 def _smooth(
-    result: FitResult, predict: Callable[..., Any], points: Sequence[Points], keys: Sequence[Any]
+    result: FitResult,
+    predict: Callable[..., Any],
+    points: Sequence[Points],
+    keys: Sequence[Any],
+    confidence: float,
 ) -> list[Line]:
     x = np.concatenate([own.x for own in points])
     along = np.linspace(np.nanmin(x), np.nanmax(x), 200)
-    band, lines = result.band(predict, along), []
-    for key in keys if len(by_key(band.value)) > 1 else keys[:1]:
+    band, lines = confidence_band(result, confidence, predict, along), []
+    for key in keys if len(by_key(band[0])) > 1 else keys[:1]:
         _, *parts = np.broadcast_arrays(along, *(np.asarray(data_set(own, key)) for own in band))
-        value, error = (part.reshape(-1, len(along)) for part in parts)
-        lines += [(along, *own) for own in zip(value, error, strict=True)]
+        value, half = (part.reshape(-1, len(along)) for part in parts)
+        lines += [(along, *own) for own in zip(value, half, strict=True)]
     return lines
 
 
 def _draw_points(top: Axes, bottom: Axes, own: Points, text: str, colour: Any, few: bool) -> Any:
     marks: dict[str, Any] = {"fmt": "o", "markersize": 3.5 if few else 1.5, "color": colour}
     marks |= {"ecolor": "0.7", "linewidth": 1}
-    bars = np.where(np.isfinite(own.sigma) & (own.sigma > 0), own.sigma, 0) if few else None
+    given = np.isfinite(own.sigma) & (own.sigma > 0)
+    bars = np.where(given, own.sigma, 0) if few and given.any() else None
     bottom.errorbar(own.x, own.residuals, bars, **marks)
     return top.errorbar(own.x, own.observed, bars, label=text, **marks)
 
 
-def _draw_line(top: Axes, bottom: Axes, line: Line, colour: Any, reach: float) -> tuple[Any, Any]:
-    x, value, error = line
-    half = reach * np.where(error < np.inf, error, np.nan)
+def _draw_line(top: Axes, bottom: Axes, line: Line, colour: Any) -> tuple[Any, Any]:
+    x, value, half = line
+    half = np.where(half < np.inf, half, np.nan)
     shade: dict[str, Any] = {"color": colour, "alpha": 0.25, "linewidth": 0}
     (curve,) = top.plot(x, value, color=colour, zorder=3)
     bottom.fill_between(x, -half, half, **shade)

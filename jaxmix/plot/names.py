@@ -5,17 +5,10 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from jaxmix._core.errors import JaxmixError, counted, listing
-from jaxmix.gas.cell import GasCell
-from jaxmix.liquid.cell import LiquidCell
-from jaxmix.solid.cell import MaterialCell
+from jaxmix._engine.family import FAMILIES
 
 Labels = Mapping[str, str] | Sequence[str] | None
 
-_UNITS = {
-    name: declared.unit
-    for cell in (GasCell, LiquidCell, MaterialCell)
-    for name, declared in (cell.inputs | cell.properties).items()
-}
 _QUANTITIES = {
     "T": "temperature",
     "p": "pressure",
@@ -25,11 +18,17 @@ _QUANTITIES = {
     "cp": "isobaric heat capacity",
     "cv": "isochoric heat capacity",
     "prandtl": "Prandtl number",
+    "joule_thomson": "Joule-Thomson coefficient",
+    "oxygen": "oxygen mole fraction",
 }
+_SURNAMES = re.compile(r"\b(gibbs|helmholtz|lewis|prandtl|schmidt|soret)\b")
+# A state's is per volume, and that of `thermal_analysis` is per mass, so the name gives no unit.
+_OF_SEVERAL_UNITS = {"mass_loss_rate"}
 _GREEK = {"alpha": "α", "beta": "β", "gamma": "γ", "omega": "ω", "tau": "τ"}
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "^")
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _PARTS = {"terms": "term", "laws": "piece"}
+_CONTAINERS = re.compile(r"(^|\.)(reactions|properties)\.(?=.)")  # whose items have names
 
 
 def literal(text: object) -> str:
@@ -46,9 +45,17 @@ def typeset(unit: str) -> str:
     return "" if unit == "-" else literal("/".join([above, *below]))
 
 
+def _declared_units(name: str) -> set[str]:
+    """The unit that each family gives to an input or a property of this name."""
+    known = (family.cell.inputs | family.cell.properties for family in FAMILIES.values())
+    return {own[name].unit for own in known if name in own}
+
+
 def unit_of(name: object) -> str:
-    """The typeset unit of an input or a property."""
-    return typeset(_UNITS.get(str(name).partition(".")[0], "-"))
+    """The typeset unit of an input or a property, if its name leaves no doubt of it."""
+    stem = str(name).partition(".")[0]
+    units = _declared_units(stem)
+    return typeset(units.pop()) if len(units) == 1 and stem not in _OF_SEVERAL_UNITS else ""
 
 
 def quantity(name: str, labels: Labels = None) -> str:
@@ -56,12 +63,12 @@ def quantity(name: str, labels: Labels = None) -> str:
     if slope := re.fullmatch(r"d\((.+)\)/d\((.+)\)", name):
         return "∂({})/∂({})".format(*(quantity(part, labels) for part in slope.groups()))
     stem, _, component = name.partition(".")
-    if stem not in _UNITS:
+    if not _declared_units(stem):
         return _word(name) if name.isidentifier() else name
-    words = _QUANTITIES.get(stem, stem.replace("_", " "))
+    words = _QUANTITIES.get(stem) or _word(stem)
     if not component:
         return words
-    words = re.sub(r"ies$", "y", words).removesuffix("s")
+    words = re.sub(r"(?<![su])s$", "", re.sub(r"ies$", "y", words))
     return f"{words} of {chosen(labels, component, literal(component))}"
 
 
@@ -108,7 +115,8 @@ def _parameter(path: str, labels: Labels) -> str:
         return f"{whole} [{entry}"
     if not entry:
         stem = stem.removesuffix(".value")
-    stem = re.sub(r"\b(terms|laws)\.(\d+)", lambda m: f"{_PARTS[m[1]]} {int(m[2]) + 1}", stem)
+    stem = re.sub(r"\b(terms|laws)\.(\d+)", lambda m: f"{_PARTS[m[1]]} {m[2]}", stem)
+    stem = _CONTAINERS.sub(r"\1", stem)
     words = [chosen(labels, word, _word(word)) for word in stem.split(".")]
     if stem.endswith("coefficients") and entry[:-1].isdigit():
         return " ".join([*words[:-1], f"c{entry[:-1].translate(_SUBSCRIPTS)}"])
@@ -118,4 +126,5 @@ def _parameter(path: str, labels: Labels) -> str:
 def _word(word: str) -> str:
     if symbol := re.fullmatch(r"([A-Za-z])_([A-Za-z0-9]+)", word):
         return rf"${symbol[1]}_\mathrm{{{symbol[2]}}}$"
-    return _GREEK.get(word, literal(word.replace("_", " ").strip()))
+    words = _SURNAMES.sub(lambda name: name[0].title(), word.replace("_", " ").strip())
+    return _GREEK.get(word, literal(words))

@@ -8,7 +8,8 @@ import numpy as np
 
 from jaxmix._core.display import Column
 from jaxmix._core.errors import JaxmixError, check_choice
-from jaxmix._engine.state import AbstractState, broadcast_inputs, columns
+from jaxmix._core.leaves import as_numbers
+from jaxmix._engine.state import AbstractState, broadcast_inputs, columns, properties
 from jaxmix.plot.axes import axes_or_new, colours, legend
 from jaxmix.plot.names import Labels, chosen, label, literal, quantity, renamed, typeset
 
@@ -115,13 +116,30 @@ def abscissa(state: AbstractState, against: str | None) -> Column:
     return first
 
 
+def along_curve(
+    x: Any, xlabel: str | None, shape: tuple[int, ...], labels: Labels
+) -> tuple[np.ndarray, str]:
+    """The abscissa of each entry of an output, from numbers or a state, and its axis's text."""
+    if isinstance(x, AbstractState):
+        column = abscissa(x, xlabel)
+        values, text = column.values.reshape(x.shape), label(column.name, column.unit, labels)
+    else:
+        values, text = np.asarray(as_numbers(x, "x"), float), label(xlabel or "", labels=labels)
+    if not shape or values.shape not in (shape, shape[-1:]):
+        raise JaxmixError(
+            f"x has shape {values.shape}, but the output has shape {shape}. Give an x for each "
+            "entry along its last axis, or pick a curve with index=."
+        )
+    return np.broadcast_to(values, shape), text
+
+
 def _inputs(state: AbstractState) -> list[Column]:
     return columns(state, broadcast_inputs(state))
 
 
 def _select(state: AbstractState, name: str) -> list[Column]:
     quantity, inputs = str(name).partition(".")[0], broadcast_inputs(state)
-    check_choice("quantity", quantity, inputs | state.cell_type.properties)
+    check_choice("quantity", quantity, inputs | properties(state))
     found = columns(
         state, {quantity: inputs[quantity]} if quantity in inputs else state.get(quantity)
     )

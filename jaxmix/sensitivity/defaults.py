@@ -2,13 +2,12 @@
 
 import inspect
 import numbers
-import weakref
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import equinox as eqx
-import jax
 import numpy as np
+from jax.tree_util import keystr
 
 from jaxmix._core.leaves import is_traced
 from jaxmix._core.paths import children, leaf_paths
@@ -16,35 +15,42 @@ from jaxmix.laws import Constant
 from jaxmix.rules.bound import Rule, declaration
 from jaxmix.solid import Component
 
-# The mark is kept beside the arrays, because a subclass of dict would be another kind of pytree.
-_MARKED: weakref.WeakValueDictionary[int, Any] = weakref.WeakValueDictionary()
+
+class DefaultPath(str):
+    """The path of a parameter that stands at its default.
+
+    The mark is on the key, so that it survives pickling, copying and `jax.tree.map`. A subclass of
+    dict would be another kind of pytree.
+    """
+
+    __slots__ = ()
 
 
 def marking_defaults(found: dict[str, Any], model: Any, asked: str | Collection[str]) -> Any:
     """`found`, in which the defaults that were not `asked` for by name are now marked."""
-    unset = {id(leaf) for leaf in _at_defaults(model)}
+    flags = zip(leaf_paths(model), _at_defaults(model), strict=True)
     named = {asked} if isinstance(asked, str) else set(asked)
-    for path, leaf in zip(leaf_paths(model), jax.tree.leaves(model), strict=True):
-        if id(leaf) in unset and path not in named:
-            _MARKED.update({id(array): array for array in jax.tree.leaves(found.get(path))})
-    return found
+    unset = {path for path, is_default in flags if is_default} - named
+    return {(DefaultPath if path in unset else str)(path): own for path, own in found.items()}
 
 
-def is_marked(elasticity: Any) -> bool:
-    """Whether this entry of `elasticities` is that of a default."""
-    return any(_MARKED.get(id(array)) is array for array in jax.tree.leaves(elasticity))
-
-
-def _at_defaults(node: Any) -> Iterator[Any]:
-    for name, argument in _arguments(node).items():
-        held = node.parameters.get(name) if isinstance(node, Rule) else getattr(node, name, None)
-        leaf: Any = held.value if isinstance(held, Constant) else held
-        if not isinstance(argument.default, numbers.Real) or not eqx.is_inexact_array(leaf):
-            continue
-        if not is_traced(leaf) and (np.asarray(leaf) == leaf.dtype.type(argument.default)).all():
-            yield leaf
-    for _, child in children(node) or ():
-        yield from _at_defaults(child)
+def _at_defaults(node: Any, default: Any = None) -> Iterator[bool]:
+    """For each leaf, whether it equals the default of the argument that it came from."""
+    found = children(node)
+    if found is None:
+        is_number = isinstance(default, numbers.Real) and eqx.is_inexact_array(node)
+        comparable = is_number and not is_traced(node)
+        yield comparable and bool(np.all(np.asarray(node) == node.dtype.type(default)))
+        return
+    defaults = {name: argument.default for name, argument in _arguments(node).items()}
+    if isinstance(node, Constant):
+        defaults = {"value": default}
+    elif isinstance(node, Rule):
+        defaults = {"parameters": defaults}
+    elif isinstance(default, dict):  # a rule's parameters
+        defaults = default
+    for key, child in found:
+        yield from _at_defaults(child, defaults.get(keystr((key,), simple=True)))
 
 
 def _arguments(node: Any) -> Mapping[str, inspect.Parameter]:

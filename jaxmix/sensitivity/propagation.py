@@ -9,12 +9,20 @@ import numpy as np
 
 from jaxmix._core.errors import JaxmixError, check_choice, listing, suggests_keywords, warn
 from jaxmix._core.leaves import as_numbers
-from jaxmix._engine.predictions import Estimate
+from jaxmix._core.paths import replace
+from jaxmix._engine.estimates import (
+    Estimate,
+    combined,
+    critical_value,
+    degrees_of_freedom,
+    estimate_of,
+)
 from jaxmix.sensitivity.response import Response
 from jaxmix.sensitivity.sampling import check_confidence, sample_count, unit_batches
 
 _FEWEST_DRAWS = 16  # by which a sampler's are told from a matrix of the wrong shape
 _STRAYS = 0.01  # the share of draws beyond a bound that is worth a warning
+_FEWEST_IN_A_TAIL = 8  # samples beyond a quantile, for it to be read from them
 
 
 @dataclasses.dataclass(frozen=True)
@@ -27,6 +35,7 @@ class Spread:
         lower: The lower end of the central interval.
         upper: The upper end.
         samples: From Monte Carlo or from a sampler's draws, along a last axis; else None.
+        confidence: The probability between `lower` and `upper`.
     """
 
     mean: Any
@@ -35,6 +44,7 @@ class Spread:
     upper: Any
     samples: Any = dataclasses.field(repr=False)
     _root: np.ndarray = dataclasses.field(repr=False)
+    confidence: float = dataclasses.field(default=0.95, repr=False)
 
     @property
     def covariance(self) -> np.ndarray:
@@ -64,7 +74,9 @@ def propagate(
         covariance: The result of a `fit`; or a matrix over the entries of `paths`; or, for
             independent parameters, a dict of `path: standard deviation`. A parameter whose
             variance is NaN, as it is on a bound, is held fixed. Or a sampler's draws: a dict by
-            path with 16 or more along a first axis, or a row for each over `paths`.
+            path with 16 or more along a first axis, or a row for each over `paths`. Or a list of
+            the results of independent fits of separate parameters, whose values then take the
+            place of the model's.
         paths: The parameters that a matrix is over, in its order.
         method: `"linear"` is J C Jᵀ. `"monte_carlo"` evaluates the model at quasi-random draws,
             in the logarithm of a parameter that a fit moved by its logarithm. A sampler's draws
@@ -72,7 +84,8 @@ def propagate(
         n: Draws, rounded up to a power of two and to at least 64.
         key: A `jax.random.key` or a whole number, for the draws.
         args: A tuple of further arguments for `predict`.
-        confidence: The probability between `lower` and `upper`.
+        confidence: The probability between `lower` and `upper`. Where a fit has estimated its
+            noise, they use Student's t, with each output's own degrees of freedom.
         batch_size: The most models to evaluate at once.
 
     Example:
@@ -80,41 +93,81 @@ def propagate(
         >>> float(spread.mean), float(spread.std)
         (3.0, 5.0)
     """
-    from scipy.special import ndtr, ndtri, stdtrit
-
     check_choice("method", method, ("linear", "monte_carlo"))
     check_confidence(confidence)
-    estimate = None
-    if hasattr(covariance, "covariance") and hasattr(covariance, "names"):
-        estimate = getattr(covariance, "_estimate", None)
-        covariance, paths = covariance.covariance, covariance.names
-    elif isinstance(covariance, Mapping):
+    if (estimate := _of_several_fits(covariance)) is not None:
+        model = replace(model, dict(zip(estimate.names, estimate.values, strict=True)), check=False)
+    elif (estimate := estimate_of(covariance)) is None and isinstance(covariance, Mapping):
         paths = list(covariance)
+    if estimate is not None:
+        covariance, paths = estimate.covariance, estimate.names
     if paths is None:
         raise JaxmixError("Say which parameters the covariance matrix is over, with paths=[...].")
     response = Response(model, predict, paths, args)
-    tail, freedoms = (1 + confidence) / 2, np.inf if estimate is None else estimate.freedoms
-    reach = np.array([-1, 1]) * (ndtri(tail) if freedoms == np.inf else stdtrit(freedoms, tail))
+    components = [] if estimate is None else estimate.components
 
     draws = _given_draws(response, covariance)
     if draws is None and method == "linear":
         deviations, mixing = _factorise(response, covariance)
         value, changes = (np.asarray(x, float) for x in response.linearise(jnp.asarray(deviations)))
         root, samples = changes.T @ mixing, None
-        lower, upper = value + reach[:, None] * np.linalg.norm(root, axis=1)
+        dof = degrees_of_freedom(components, changes.T / np.where(deviations > 0, deviations, 1))
+        half = critical_value(dof, confidence) * np.linalg.norm(root, axis=1)
+        lower, upper = value - half, value + half
     else:
+        steps = None
         if draws is None:
-            draws = _gaussian_draws(response, covariance, estimate, sample_count(n), key)
+            draws, steps = _gaussian_draws(response, covariance, estimate, sample_count(n), key)
         evaluate, size = response.over_samples(), min(len(draws), response.batch_size(batch_size))
         whole = np.resize(draws, (-(-len(draws) // size), size, response.size))  # compiles once
         drawn = np.concatenate(list(map(evaluate, whole)))[: len(draws)]
         value, samples = drawn.mean(0), response.by_output(drawn.T)
-        root = (drawn - value).T / np.sqrt(len(draws) - 1)
-        lower, upper = np.quantile(drawn, ndtr(reach), axis=0)
+        root, dof = (drawn - value).T / np.sqrt(len(draws) - 1), np.full(len(value), np.inf)
+        if components and steps is not None:
+            dof = degrees_of_freedom(components, _mean_slopes(steps, drawn - value))
+        lower, upper = _sampled_interval(drawn, dof, confidence)
     mean, std, lower, upper = map(
         response.by_output, (value, np.linalg.norm(root, axis=1), lower, upper)
     )
-    return Spread(mean, std, lower, upper, samples, root)
+    return Spread(mean, std, lower, upper, samples, root, float(confidence))
+
+
+def _of_several_fits(given: Any) -> Estimate | None:
+    """A list of fits' results as one estimate, or None if that is not what was given."""
+    items = given if isinstance(given, list | tuple) else ()
+    estimates = [own for item in items if (own := estimate_of(item)) is not None]
+    if estimates and len(estimates) < len(items):
+        raise JaxmixError(
+            "A list of fits' results can hold nothing else. To add a parameter that is known to a "
+            "standard deviation, free it in one of the fits, with a prior."
+        )
+    return combined(estimates) if estimates else None
+
+
+def _mean_slopes(steps: np.ndarray, changes: np.ndarray) -> np.ndarray:
+    """The Jacobian that fits the samples best, with a row for each output."""
+    scale = np.where(steps.any(0), steps.std(0), 1)
+    return np.linalg.lstsq(steps / scale, changes, rcond=1e-7)[0].T / scale
+
+
+def _sampled_interval(drawn: np.ndarray, dof: np.ndarray, confidence: float) -> list[np.ndarray]:
+    """The quantiles of each output that lie as far out as Student's t does, for Gaussian draws.
+
+    Where that is beyond the samples, the furthest that they resolve is stretched from the median.
+    """
+    from scipy.special import ndtr, ndtri
+
+    wanted, ordered = critical_value(dof, confidence), np.sort(drawn, 0)
+    furthest = max(-ndtri(_FEWEST_IN_A_TAIL / len(drawn)), critical_value(np.inf, confidence))
+    resolved, outputs = np.minimum(wanted, furthest), np.arange(drawn.shape[1])
+
+    def quantile(z: np.ndarray) -> np.ndarray:
+        place = ndtr(z) * (len(drawn) - 1)
+        below, above = (ordered[end(place).astype(int), outputs] for end in (np.floor, np.ceil))
+        return below + (above - below) * (place % 1)
+
+    median, ends = quantile(0 * resolved), (quantile(-resolved), quantile(resolved))
+    return [end + (end - median) * (wanted / resolved - 1) for end in ends]
 
 
 def _given_draws(response: Response, given: Any) -> np.ndarray | None:
@@ -144,7 +197,8 @@ def _given_draws(response: Response, given: Any) -> np.ndarray | None:
 
 def _gaussian_draws(
     response: Response, covariance: Any, estimate: Estimate | None, n: int, key: Any
-) -> np.ndarray:
+) -> tuple[np.ndarray, np.ndarray]:
+    """A row of parameters for each draw, and the Gaussian steps from which they were made."""
     from scipy.special import ndtri
 
     deviations, mixing = _factorise(response, covariance)
@@ -162,7 +216,7 @@ def _gaussian_draws(
                 "positive bounds at least 100-fold apart, to draw in the logarithm, or sample "
                 "result.log_density and propagate the samples."
             )
-    return draws
+    return draws, steps
 
 
 def _factorise(response: Response, covariance: Any) -> tuple[np.ndarray, np.ndarray]:

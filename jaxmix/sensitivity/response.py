@@ -36,10 +36,12 @@ class Response:
         self._predict, self._args = predict, args if isinstance(args, tuple) else (args,)
         self.targets: dict[str, Target] = {}
         self.patterns: dict[str, str] = {}  # the last that named each parameter
+        self.named: dict[str, list[str]] = {}  # the parameters that each pattern names
         for pattern in paths:
             for target in resolve(self._model, pattern):
                 key = str(target) if "*" in pattern else pattern
                 self.targets[key], self.patterns[key] = target, pattern
+                self.named.setdefault(pattern, []).append(key)
         if not self.targets:
             raise JaxmixError("Name at least one parameter; jaxmix.parameters(model) lists them.")
         _check_distinct(self.targets)
@@ -48,6 +50,8 @@ class Response:
         self.size = sum(value.size for value in self.nominal.values())
         shapes = eqx.filter_eval_shape(self._checked, self._model, self._args)
         self._shapes, self._form = jax.tree.flatten(shapes)
+        dtypes = [part.dtype for part in (*self._shapes, *self.nominal.values())]
+        self.eps = max(float(jnp.finfo(jnp.promote_types(x, jnp.float32)).eps) for x in dtypes)
         self.outputs = sum(math.prod(part.shape) for part in self._shapes)
 
     def __call__(self, vector: Array, args: tuple[Any, ...]) -> Array:

@@ -1,5 +1,7 @@
 """The words, colours and legends of the plots."""
 
+import pickle
+
 import jax
 import numpy as np
 import pytest
@@ -62,7 +64,7 @@ def test_parameters_in_words():
     expected = {
         "char.conductivity.value": "char conductivity",
         "char.heat_capacity.coefficients[1]": "char heat capacity c₁",
-        "char.conductivity.terms.1.length": "char conductivity term 2 length",
+        "char.conductivity.terms.1.length": "char conductivity term 1 length",
         "conductivity_rule.beta": "conductivity rule β",
         "k.T_ref": r"k $T_\mathrm{ref}$",
         "one.two": "one.two",  # these two would read alike
@@ -161,5 +163,7 @@ def test_a_tornado_leaves_out_defaults_that_were_never_set():
     unset = {"a.swelling", "a.conductivity.T_ref", "conductivity_rule.beta"}
     assert shown(found, defaults=True) - shown(found) == unset
     assert {"b.swelling", "a.conductivity.value"} <= shown(found)
+    for copied in (pickle.loads(pickle.dumps(found)), jax.tree.map(np.array, found)):
+        assert shown(copied) == shown(found)
     asked = ["a.swelling", "b.swelling"]
     assert shown(sensitivity.elasticities(model, conductivity, asked)) == set(asked)

@@ -128,3 +128,41 @@ def test_without_matplotlib_the_error_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(jm.JaxmixError, match="'plot' extra"):
         plot.tornado({"a": 1.0})
+
+
+def test_only_a_given_sigma_is_drawn_as_error_bars(result):
+    estimated = jm.fit(START, parabola, CURVED, free="*")
+    for own, expected in ((result, True), (estimated, False)):
+        panels = plot.fit(own, X, ax=Figure().subplots())
+        assert [ax.containers[0].has_yerr for ax in panels] == [expected] * 2
+
+
+def test_sobol_curves(ax):
+    def predict(m):
+        return (m["a"] + m["c"] + m["b"] * X) * (X > 0)
+
+    found = sensitivity.sobol(START, predict, {("a", "c"): (0, 0.5), "b": (0, 1)})
+    plot.sobol(found, x=X, xlabel="T", ax=ax)
+    assert ax.get_xlabel() == "temperature [K]"
+    assert legend(ax) == ["a = c", "b", "total", "first order"]
+    share = np.where(X > 0, 1 / (1 + X**2), np.nan)
+    expected = [share, share, 1 - share, 1 - share]
+    assert_allclose([line.get_ydata() for line in ax.lines], expected, atol=0.005)
+    with pytest.raises(jm.JaxmixError, match="curves with x="):
+        plot.sobol(found, ax=ax)
+
+
+def test_a_band_beside_data(ax):
+    spread = sensitivity.propagate(START, parabola, {"b": 0.1}, confidence=0.9)
+    assert plot.band(spread, X, data=(X[::2], CURVED[::2], NOISE), name="density", ax=ax) is ax
+    assert (ax.get_ylabel(), legend(ax)) == ("density [kg/m³]", ["prediction", "90 % band", "data"])
+    x, edge = ax.collections[0].get_paths()[0].vertices.T
+    assert_allclose(abs(edge - 1 - 2 * x), 1.644854 * 0.1 * x, rtol=1e-6)
+    assert_allclose(ax.containers[0].lines[0].get_ydata(), CURVED[::2])
+    for arguments, options, message in (
+        ((spread, X[1:]), {}, r"x has shape \(39,\)"),
+        ((spread, X), {"data": CURVED}, "data must be"),
+        ((spread.mean, X), {}, "result of sensitivity.propagate"),
+    ):
+        with pytest.raises(jm.JaxmixError, match=message):
+            plot.band(*arguments, **options, ax=ax)

@@ -195,3 +195,39 @@ def test_the_error_names_the_cause(call, arguments, message):
 def test_a_number_cannot_have_two_ranges():
     with pytest.raises(jm.JaxmixError, match="name the same number"):
         sensitivity.sobol(*CUBE[:2], {"x": (0, 1), "x[0]": (0, 2)})
+
+
+@pytest.mark.parametrize("x64", [True, False])
+def test_rounding_has_no_sobol_index(x64):
+    solid = jm.Component.solid("a", density=900.0, heat_capacity=1e3, conductivity=0.23)
+
+    def predict(m):
+        state = m.at(T=300.0, xi=[500.0])
+        k, c = state.conductivity, state.heat_capacity
+        return {"k": k, "cancelled": jnp.exp(jnp.log(c)) - c, "slight": 1e6 + c}
+
+    ranges = {"a.density.value": (800.0, 1000.0), "a.heat_capacity.value": (1e3, 2e3)}
+    with jax.enable_x64(x64):
+        model = jax.tree.map(lambda x: jnp.asarray(np.asarray(x)), jm.Material([solid]))
+        found = sensitivity.sobol(model, predict, ranges, key=0)
+    for path in ranges:
+        for shares in (found.first[path], found.total[path], *found.total_interval[path]):
+            assert shares["k"] == shares["cancelled"] == 0
+    assert_allclose(found.first["a.heat_capacity.value"]["slight"], 1, atol=0.005)
+
+
+def test_sobol_takes_tied_paths():
+    found = sensitivity.sobol(START, lambda m: sum(m.values()), {"*": (0, 1), ("a", "b"): (0, 2)})
+    assert_allclose(list(found.first.values()), [16 / 17, 16 / 17, 1 / 17], atol=0.005)
+    assert [line[:5] for line in repr(found).splitlines()[1:]] == ["a = b", "c    "]
+    with pytest.raises(jm.JaxmixError, match="cannot be tied"):
+        sensitivity.sobol({"x": np.zeros(3), "y": 0.0}, ishigami, {("x", "y"): (0, 1)})
+
+
+def test_the_indices_of_a_curve_print_as_means_and_a_peak():
+    found = sensitivity.sobol(
+        START, lambda m: m["a"] + np.array([1.0, 2.0]) * m["b"], {"a": (0, 1), "b": (0, 1)}
+    )
+    *shares, place = repr(found).splitlines()[-1].split()[1:]
+    assert_allclose(np.array(shares, float), [5 / 7, 5 / 7, 4 / 5], atol=0.005)
+    assert place == "[1]"
