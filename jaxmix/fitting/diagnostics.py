@@ -238,7 +238,7 @@ def _outside(law: AbstractLaw, within: Interval, ends: tuple[float, float]) -> s
     lowest, highest = np.clip(ends, *_ANY_T)
     T = np.geomspace(lowest, highest, 2000)
     if isinstance(law, Polynomial):  # the commonest needs nothing compiled
-        values = np.polyval(np.asarray(law.coefficients, float)[::-1], T)
+        values = np.polyval(np.asarray(law.coefficients, float)[::-1], T - law.origin)
     else:
         values = np.asarray(eqx.filter_jit(operator.call)(law, T))
     wrong = np.isfinite(values) & ~within.contains(values) & (values != 0)  # 0 may be underflow
