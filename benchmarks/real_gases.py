@@ -1,9 +1,13 @@
 """Cubic equations of state beside a Python loop over Cantera, and beside the ideal gas."""
 
+import os
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
 import cantera as ct
+import jax
 import jax.numpy as jnp
 import numpy as np
 from timing import Row, once, per_cell, side_by_side
@@ -69,14 +73,46 @@ def beside_cantera(pair, cells):
     def ours():
         return gas.at(**given).get(*names)
 
-    compiling, work = once(ours), f"Peng-Robinson: {label}"
+    work = f"Peng-Robinson: {label}"
     for mine, theirs in zip(ours().values(), loop().T, strict=True):
         np.testing.assert_allclose(mine[:LOOPED], theirs, rtol=1e-5, atol=1e-7 * abs(theirs).max())
     mine, theirs = side_by_side(ours, loop)
-    rows = [Row(work, "Cantera loop", 1e9 * mine / cells, 1e9 * theirs / len(Y), target=target)]
-    if setter == "HPY":
-        rows.append(Row(f"{work}, first call", "three seconds", compiling, 3.0, "s", target=1))
-    return rows
+    return Row(work, "Cantera loop", 1e9 * mine / cells, 1e9 * theirs / len(Y), target=target)
+
+
+def first_call(cells):
+    """Tracing, compiling and running with nothing cached, beside a new process that imports JAX."""
+    gas = ternary()[0]
+    given = gas.at(**states(3, cells)).get("enthalpy", "p", "Y")
+    cached = jax.config.jax_enable_compilation_cache
+    jax.config.update("jax_enable_compilation_cache", False)
+    jax.clear_caches()
+    try:
+        ours = once(lambda: gas.at(**given).T)
+    finally:
+        jax.config.update("jax_enable_compilation_cache", cached)
+    with tempfile.TemporaryDirectory() as folder:
+        # As after an install, the modules are found compiled.
+        environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": folder}
+
+        def importing():
+            subprocess.run([sys.executable, "-c", "import jax"], check=True, env=environment)
+
+        (theirs,) = side_by_side(importing, repeats=3)
+    return Row("Peng-Robinson: T from (h, p), first call", "importing JAX", ours, theirs, "s")
+
+
+def gradient(cells):
+    """Of the sum of T from (h, p), in every parameter."""
+    gas = ternary()[0]
+    given = gas.at(**states(3, cells)).get("enthalpy", "p", "Y")
+
+    def total(gas, given):
+        return gas.at(**given).T.sum()
+
+    slopes, value = jax.jit(jax.grad(total)), jax.jit(total)
+    times = per_cell(side_by_side(lambda: slopes(gas, given), lambda: value(gas, given)), cells)
+    return Row("Peng-Robinson: gradient of T from (h, p)", "its value", *times)
 
 
 def beside_the_ideal_gas(cells):
@@ -103,5 +139,6 @@ def dense_transport(cells):
 
 def run(quick):
     cells = 3_000 if quick else 100_000
-    rows = [row for pair in CASES for row in beside_cantera(pair, cells)]
-    return [*rows, beside_the_ideal_gas(cells), dense_transport(cells)]
+    rows = [beside_cantera(pair, cells) for pair in CASES]
+    rows += [gradient(cells), beside_the_ideal_gas(cells), dense_transport(cells)]
+    return [*rows, first_call(cells)]

@@ -12,7 +12,8 @@ from jaxmix._core.errors import JaxmixError, check_choice, suggests_keywords
 from jaxmix._core.leaves import as_leaf, check_symmetric
 from jaxmix._engine.cells import AbstractProgram, map_cells
 from jaxmix.correlations.arguments import elementwise
-from jaxmix.eos.cubic import EQUATIONS, PHASES, Fluid
+from jaxmix.eos.base import PHASES
+from jaxmix.eos.cubic import EQUATIONS, CubicEquation
 
 _SOAVE = 0.40768, 0.29441
 _CONSTANTS = {"srk": _SOAVE, "srk-pele": _SOAVE, "peng-robinson": (0.50033, 0.25969)}
@@ -97,7 +98,7 @@ def translated_molar_volume(
     check_symmetric("kij", kij, count, ndim=2)
     tc, pc, omega = map(as_leaf, (tc, pc, omega))
     shift = peneloux_shift(eos, tc, pc, zra)
-    fluid = Fluid(form, tc, pc, omega, 0 * tc, form.covolume(tc, pc), shift, kij)
+    fluid = CubicEquation(form, tc, pc, omega, 0 * tc, form.covolume(tc, pc), shift, kij)
     names = [f"component {index}" for index in range(count)]
     cells = {"t": as_input(t, "t"), "p": as_input(p, "p")}
     cells["x"] = as_composition(x, "x", names, normalise=False)
@@ -108,5 +109,5 @@ def translated_molar_volume(
 class _MolarVolume(AbstractProgram):
     phase: str
 
-    def __call__(self, fluid: Fluid, cell: dict[str, Array]) -> Array:
+    def __call__(self, fluid: CubicEquation, cell: dict[str, Array]) -> Array:
         return fluid.volume(cell["t"], cell["p"], cell["x"], self.phase)

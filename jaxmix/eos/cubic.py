@@ -12,11 +12,10 @@ from jax import lax
 from jaxtyping import Array
 
 from jaxmix._core.constants import GAS_CONSTANT
-from jaxmix._core.logarithm import log, log1p, power_or_zero
+from jaxmix._core.logarithm import log1p, power_or_zero
 from jaxmix._core.polynomials import horner
 from jaxmix._core.safe import divide
 from jaxmix._engine.parts import Parts, dot, each, split, sum_of, weighted_sums
-from jaxmix.eos.base import PHASES as PHASES
 from jaxmix.eos.base import AbstractEquationOfState, Blend
 from jaxmix.eos.roots import free_volume
 
@@ -59,7 +58,8 @@ class _Soave:
     def line(self, T_c: Array, omega: Array) -> tuple[Array, Array]:
         """The signed T_c √α as a line in √T: its intercept and its slope."""
         m = self.factors[0] + omega * (self.factors[1] + omega * self.factors[2])
-        return (1 + m) * T_c, -m * power_or_zero(T_c, 0.5)
+        ideal = T_c <= 0
+        return (1 + m) * T_c, -m * jnp.where(ideal, 0, jnp.sqrt(jnp.where(ideal, 1, T_c)))
 
     def __call__(self, T: Array, T_c: Array, omega: Array, _: Array) -> Array:
         intercept, slope = self.line(T_c, omega)
@@ -91,9 +91,6 @@ class CubicEquation(AbstractEquationOfState):
     def volume(self, T: Array, p: Array, n: Parts, phase: str) -> Array:
         """`Blend.volume`, as a function of the amounts too."""
         return self.blend(n).volume(T, p, phase)
-
-
-Fluid = CubicEquation  # until correlations/peneloux.py has the new name
 
 
 class CubicBlend(Blend):
@@ -182,32 +179,18 @@ class CubicBlend(Blend):
             near.quadratic = root, lax.cond(jnp.any(kij != 0), with_pairs, without)
         return near
 
-    def _reduced(self, V: Array, cohesion: Array) -> Array:
-        """The residual Helmholtz energy over T, from a n² / T."""
+    def _over_T(self, T: Array, V: Array) -> Array:
         first, second = self._cubic.form.deltas
         # Species with T_c = 0 have no covolume, and the quotient below has its limit all the same.
         width = (first - second) * (self.covolume + _LEAST_COVOLUME * self.gas_constant)
         reach = divide(log1p(width / (V + self.shift + second * self.covolume)), width)
-        return -self.gas_constant * log1p((self.shift - self.covolume) / V) - cohesion * reach
-
-    def _over_T(self, T: Array, V: Array) -> Array:
-        return self._reduced(V, self._attraction(T) / T)
+        return -self.gas_constant * log1p(-self.least_volume / V) - self._attraction(T) / T * reach
 
     def volume(self, T: Array, p: Array, phase: str) -> Array:
         """As for any equation, from the closed forms of a cubic's roots."""
         ideal = self.gas_constant * T / jnp.where(p > 0, p, jnp.nan)
-        cohesion = self._attraction(T) / T
-        A, B = cohesion / (self.gas_constant * ideal), self.covolume / ideal
-
-        def gibbs(y: Array) -> Array:
-            # It is level at a root, so a rough root gives it closely.
-            V = (y + B) * ideal - self.shift
-            return self._reduced(V, cohesion) + self.gas_constant * (y - log(V / ideal))
-
-        def dense(small: Array, large: Array) -> Array | bool:
-            return gibbs(small) < gibbs(large) if phase == "stable" else phase == "liquid"
-
-        return (free_volume(A, B, self._cubic.form.deltas, dense) + B) * ideal - self.shift
+        A, B = self._attraction(T) / T / (self.gas_constant * ideal), self.covolume / ideal
+        return (free_volume(A, B, self._cubic.form.deltas, phase) + B) * ideal - self.shift
 
 
 def _sums(n: Parts, *columns: Array) -> Parts:

@@ -1,12 +1,11 @@
 """The root of a cubic equation of state that stands for a phase."""
 
-from collections.abc import Callable
-
 import jax
 import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array
 
+from jaxmix._core.logarithm import log, log1p
 from jaxmix._core.polynomials import horner
 from jaxmix._core.root import find_root
 
@@ -14,10 +13,8 @@ from jaxmix._core.root import find_root
 _THIRD_ANGLE = [0.5, 0.40818208, -0.05455131, 0.01522361, -0.00281987]
 
 
-def free_volume(
-    A: Array, B: Array, deltas: tuple[float, float], dense: Callable[[Array, Array], Array | bool]
-) -> Array:
-    """A positive root y = Z − B: where there are two phases, the smaller if `dense` of the two.
+def free_volume(A: Array, B: Array, deltas: tuple[float, float], phase: str) -> Array:
+    """A positive root y = Z − B: of two phases, the "liquid", the "vapor" or the "stable" one.
 
     Each is bracketed by a turning point of the cubic, so roots with Z < B never come near.
     """
@@ -37,13 +34,24 @@ def free_volume(
     first, second = _rough_roots(*ascending)
     small, large = jnp.minimum(first, second), jnp.maximum(first, second)
     both = has_liquid & has_vapor
-    liquid = has_liquid & (~has_vapor | dense(small, large))
+    dense = _is_lower(small, large, A, u, w) if phase == "stable" else phase == "liquid"
+    liquid = has_liquid & (~has_vapor | dense)
     return find_root(
         cubic,
         jnp.where(both, jnp.where(liquid, small, large), first),
         jnp.where(has_vapor & ~liquid, trough, 0),
         jnp.where(liquid, crest, 2 + jnp.abs(A)),
     )
+
+
+def _is_lower(small: Array, large: Array, A: Array, u: Array, w: Array) -> Array:
+    """Whether the small root has the lower G / R T = y − ln y − A ln((y + u) / (y + w)) / (u − w).
+
+    That is level at a root, so rough roots give it closely.
+    """
+    gap = large - small
+    attraction = A * log1p((u - w) * gap / ((small + w) * (large + u))) / (u - w)
+    return log(large / small) < gap + attraction
 
 
 def _rough_roots(constant: Array, linear: Array, quadratic: Array) -> tuple[Array, Array]:

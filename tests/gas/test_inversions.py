@@ -126,3 +126,39 @@ def test_float32():
         got.values(), (T, states.viscosity, states.mix_diff_coeffs), strict=True
     ):
         assert_close(value, expected, 2e-4)
+
+
+@pytest.mark.parametrize("name", ["enthalpy", "entropy"])
+def test_float32_near_the_critical_point(name):
+    gas, random = ternary("peng-robinson"), np.random.default_rng(0)
+    spread = np.geomspace(1e-5, 0.02, 3000)
+    T = 304.13 * (1 + spread * random.uniform(-1, 1, 3000))
+    p = 7.377e6 * (1 + 6.5 * (T / 304.13 - 1) + spread * random.uniform(-1, 1, 3000))
+    exact = gas.at(T=T, p=p, Y=[1.0, 0, 0]).get("enthalpy", "entropy", "density")
+    given = {name: np.float32(exact[name]), "p": np.float32(p), "Y": np.float32([1, 0, 0])}
+    found = gas.at(**given).get("T", "density")
+    assert_close(found["T"], T, 3e-6)
+    assert_close(found["density"], exact["density"], 1e-4)
+
+
+def test_a_real_fluid_inside_a_jump_of_its_polynomials():
+    pieces = [[3.5, 0, 0, 0, 0, 0, 0], [3.5, 0, 0, 0, 0, 7.0, 0]]  # a gap worth 2 K
+    law = jm.laws.Nasa7([200.0, 1000.0, 3000.0], pieces, 0.028)
+    nitrogen = jm.Species("N2", molar_mass=0.028, heat_capacity=law)
+    gas = jm.GasMixture([nitrogen], eos="srk")
+    state = gas.at(enthalpy=8.31446261815324 / 0.028 * np.array([3503.5, -1e9, np.nan]), p=1e3)
+    assert state.T[0] == pytest.approx(1000.0, rel=1e-12)
+    assert np.isnan(state.T[1:]).all()
+
+
+def test_derivatives_from_enthalpy_and_pressure():
+    gas, Y = ternary("peng-robinson"), [0.8, 0.1, 0.1]
+    at = gas.at(T=290.0, p=1.2e7, Y=Y)
+    h, cp, mu = at.get("enthalpy", "cp", "joule_thomson").values()
+
+    def slopes(x):
+        return (jax.grad(lambda x: gas.at(enthalpy=x[0], p=x[1], Y=Y).T)(x),) * 2
+
+    second, first = jax.jit(jax.jacfwd(slopes, has_aux=True))(jnp.array([h, 1.2e7]))
+    assert_close(first, [1 / cp, mu], 1e-9)
+    assert_close(second[0, 0], -at.jacobian("cp")["cp"]["T"] / cp**3, 1e-8)

@@ -65,24 +65,28 @@ def locate(
 
     def one_pass(search: _Search) -> _Search:
         (lower, _), (upper, _), long = search.colder, search.hotter, search.passes < _LONG_PASSES
-        most = jnp.where(long, _STEPS_IN_LONG, _STEPS_IN_SHORT)
+        slack = 16 * rounding(lower) * search.T
+        most = jnp.where(long | (upper - lower < slack), _STEPS_IN_LONG, _STEPS_IN_SHORT)
         T, free, converged = _iterate(newton_step, search.T, search.V - least, most)
         # Every other short pass bisects, or the bracket might only creep.
         trusted = (lower <= T) & (upper >= T) & (long | (search.passes % 2 == 0))
         middle = jnp.clip(jnp.sqrt(lower) * jnp.sqrt(upper), search.T / 4, 4 * search.T)
-        T = jnp.where(trusted, T, middle)
+        newton_T, T = T, jnp.where(trusted, T, middle)
         V = mixture.volume(T, p, phase)
         found = trusted & converged & _one_root(V, free + least)
-        miss = excess(mixture, T, V)
+        miss = excess(mixture, T, V) / T  # a quotient, which XLA works out once for all its uses
         colder = _where(miss < 0, (T, V), search.colder)
         hotter = _where(miss < 0, search.hotter, (T, V))
         # A bracket closes on a jump. If the volume does not jump, the species' polynomials do.
         closed = hotter[0] - colder[0] <= rounding(T) * T
         failed = jnp.isnan(miss) | (closed & ~_one_root(colder[1], hotter[1]))
-        V = jnp.where(found, free + least, jnp.where(failed, jnp.nan, V))
+        # Rounding may put a saturated state just beyond the jump.
+        at_an_end = _one_root(colder[1], free + least) | _one_root(hotter[1], free + least)
+        found |= closed & converged & at_an_end & (jnp.abs(newton_T - T) < slack)
+        T, V = _where(found, (newton_T, free + least), (T, jnp.where(failed, jnp.nan, V)))
         return _Search(T, V, colder, hotter, found | closed | failed, search.passes + 1)
 
-    def solve(T: Array) -> Array:
+    def solve(T: Array) -> Pair:
         # Under shard_map, all that a loop carries must vary across devices as its steps do.
         zero = 0 * (T + p + target + least + mixture.gas_constant)
         colder, hotter = ((end + zero, jnp.nan + zero) for end in bracket)
@@ -93,13 +97,14 @@ def locate(
             one_pass,
             _Search(T, V, colder, hotter, jnp.isnan(V), zero.astype(jnp.int32)),
         )
-        return jnp.where(search.done, jnp.stack([search.T + 0 * search.V, search.V]), jnp.nan)
+        V = jnp.where(search.done, search.V, jnp.nan)
+        return search.T + 0 * V, V
 
     def conditions(place: Pair) -> Pair:
         return excess(mixture, *place), mixture.p(*place) - p
 
     root = kept(solve, jnp.where(jnp.isfinite(guess), guess, 1))
-    return lax.custom_root(conditions, (root[0], root[1]), lambda _, x: x, _solve_linear)
+    return lax.custom_root(conditions, root, lambda _, x: x, _solve_linear)
 
 
 def _iterate(
