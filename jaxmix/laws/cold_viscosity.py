@@ -40,7 +40,7 @@ class Joback(AbstractColdViscosity):
     """M exp(A + B / T) with M in g/mol, from sums over the molecule's groups."""
 
     method = "Joback"
-    error = "25 %, or 35 % for alcohols"
+    error = "15 %, or 35 % for alcohols"
 
     A: Array = number()
     B: Array = number()
@@ -59,7 +59,7 @@ class PrzezdzieckiSridhar(AbstractColdViscosity):
     """`scale` V₀ / (V − V₀): flow needs free volume. `packed` is V₀ / V_c."""
 
     method = "Przezdziecki-Sridhar"
-    error = "29 %"
+    error = "21 %"
 
     scale: Array = number()
     packed: Array = number()

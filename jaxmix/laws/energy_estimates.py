@@ -35,7 +35,7 @@ class RowlinsonPoling(AbstractLiquidEstimate, AbstractDivergingForm):
     """
 
     method = "Rowlinson-Poling"
-    error = "2.7 %, or 7 to 14 % for alcohols and acids"
+    error = "2.7 %, or 14 % for acids"
 
     omega: Array = number()
     molar_mass: Array = number()
@@ -69,7 +69,7 @@ class AmbroseWalton(AbstractLiquidEstimate):
     """Vapour pressure in Pa: Wagner's form, with coefficients that are quadratic in ω."""
 
     method = "Ambrose-Walton"
-    error = "3.8 %, or 29 to 56 % for acids and alcohols"
+    error = "3.8 %, or 56 % for alcohols"
 
     p_c: Array = number()
     omega: Array = number()

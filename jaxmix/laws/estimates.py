@@ -30,7 +30,8 @@ class AbstractLiquidEstimate(AbstractCriticalForm):
     """An estimate for a liquid, which holds over a range of reduced temperature."""
 
     method: ClassVar[str]
-    error: ClassVar[str]  # its median, as docs/trust.md gives it
+    error: ClassVar[str]  # its median. A test holds the manual's table to it.
+    suits_large_molecules: ClassVar[bool] = False  # whether that error holds for them too
 
     T_c: Array = number()
 
@@ -90,7 +91,8 @@ class AnchoredCostald(AbstractLiquidEstimate):
     """Liquid density: a measured `value` at `T_ref`, carried to other temperatures by COSTALD."""
 
     method = "anchored COSTALD"
-    error = "0.4 %"
+    error = "0.37 %"
+    suits_large_molecules = True
 
     omega_srk: Array = number()
     value: Array = number()
@@ -111,7 +113,7 @@ class LetsouStiel(AbstractLiquidEstimate):
     """Liquid viscosity, `correlations.letsou_stiel_viscosity`, for 0.76 ≤ T / T_c ≤ 0.98."""
 
     method = "Letsou-Stiel"
-    error = "20 %"
+    error = "21 %"
 
     p_c: Array = number()
     omega: Array = number()
@@ -128,7 +130,7 @@ class SatoRiedel(AbstractLiquidEstimate):
     """Liquid conductivity, `correlations.sato_riedel_thermal_conductivity`."""
 
     method = "Sato-Riedel"
-    error = "7 %"
+    error = "7.1 %"
 
     T_b: Array = number()
     molar_mass: Array = number()
@@ -144,7 +146,7 @@ class BrockBird(AbstractLiquidEstimate):
     """Surface tension, `correlations.brock_bird_surface_tension`."""
 
     method = "Brock-Bird"
-    error = "4 %"
+    error = "4.2 %"
 
     p_c: Array = number()
     T_b: Array = number()
@@ -160,7 +162,7 @@ class SastriRao(AbstractLiquidEstimate):
     """Surface tension with hydrogen bonds: `value` at the boiling point, by a power of T_c − T."""
 
     method = "Sastri-Rao"
-    error = "5 %"
+    error = "5.2 %"
 
     T_b: Array = number()
     value: Array = number()

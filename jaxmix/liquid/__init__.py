@@ -1,5 +1,6 @@
 """Mixtures of saturated liquids."""
 
+from jaxmix._core.errors import JaxmixError, option
 from jaxmix._engine.family import Family, declare
 from jaxmix.laws import cold_viscosity  # noqa: F401  (so that files can name its laws)
 from jaxmix.liquid import checks
@@ -9,6 +10,13 @@ from jaxmix.liquid.mixture import LiquidMixture, LiquidState
 
 __all__ = ["Liquid", "LiquidMixture", "LiquidState"]
 
+
+def _coolant(names: list[str], **options: object) -> LiquidMixture:
+    if options:
+        raise JaxmixError(f"A coolant's properties are settled. Leave out {option(min(options))}.")
+    return LiquidMixture.coolant("+".join(names))
+
+
 declare(
     Family(
         "liquid",
@@ -17,7 +25,7 @@ declare(
         LiquidCell,
         checks.doubts,
         FIELDS.laws,
-        by_name={"liquid": LiquidMixture.from_names},
+        by_name={"liquid": LiquidMixture.from_names, "coolant": _coolant},
         freezes=True,
     )
 )

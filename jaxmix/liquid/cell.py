@@ -3,33 +3,40 @@
 import functools
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import jax.numpy as jnp
+import numpy as np
 from jaxtyping import Array
 
 from jaxmix._core.constants import STANDARD_TEMPERATURE
-from jaxmix._core.errors import MissingDataError, listing
+from jaxmix._core.errors import MissingDataError, counted
 from jaxmix._core.root import find_root
-from jaxmix._core.safe import divide_or_zero
-from jaxmix._engine.cell import AbstractCell, Quantity, quantity
-from jaxmix._engine.datum import Listed
+from jaxmix._core.safe import divide_or_zero, matmul, slope
+from jaxmix._engine.cell import Quantity, quantity
 from jaxmix._engine.parts import (
     Parts,
     dot,
     each,
+    largest,
     normalised,
+    smallest,
     split,
     stack,
+    sum_of,
 )
 from jaxmix._engine.plan import Work
-from jaxmix._engine.reading import law_of, note
+from jaxmix._engine.reading import note
 from jaxmix.correlations import wilke_chang_diffusivity
+from jaxmix.liquid import excess
 from jaxmix.liquid.fields import AbstractLiquidMixture
 from jaxmix.liquid.pure import Pure
+from jaxmix.liquid.pure_cell import AbstractPureCell
 from jaxmix.rules.bound import Rule, apply_rule, declaration
 
 RULE_ARGUMENTS = ("fractions", "values", "molar_mass", "molar_volumes", "T")
+# What a property reads if its temperature is solved for, from an enthalpy or a bubble pressure.
+SOLVED_T, BOILING_T = "solved_T", "boiling_T"
 
 _COLDEST, _HOTTEST = 1e-3, 1e5
 
@@ -39,12 +46,14 @@ def basis_of(rule: Rule) -> str:
     return declaration(rule).basis or "mole"
 
 
-class LiquidCell(AbstractCell[AbstractLiquidMixture]):
-    """A `LiquidMixture` at one temperature or enthalpy, and one composition."""
+class LiquidCell(AbstractPureCell):
+    """A `LiquidMixture` at one temperature, enthalpy or bubble pressure, and one composition."""
 
     inputs: ClassVar = {
         "T": Quantity("K"),
         "enthalpy": Quantity("J/kg"),
+        "bubble_pressure": Quantity("Pa"),
+        "p": Quantity("Pa", doc="Changes no value. A cell that would boil fails its check."),
         "X": Quantity("-", rank=1),
         "Y": Quantity("-", rank=1),
     }
@@ -54,32 +63,12 @@ class LiquidCell(AbstractCell[AbstractLiquidMixture]):
     def work(cls, model: AbstractLiquidMixture, names: tuple[str, ...]) -> Work:
         return Work(transcendental=True)
 
-    def _all(self, key: str) -> list[Any]:
-        """A law or a constant of every component."""
-        lacking = [liquid for liquid in self.model.components if getattr(liquid, key) is None]
-        if lacking:
-            name, source = lacking[0].name, lacking[0].sources.get(key, "")
-            reason = f" ({source.removeprefix('none: ')})" if source.startswith("none: ") else ""
-            raise MissingDataError(
-                f"There is no {key} for {listing(repr(liquid.name) for liquid in lacking)}"
-                f"{reason}. Give it as Liquid(..., {key}=...), or as "
-                f"from_names(..., overrides={{{name!r}: {{{key!r}: ...}}}})."
-            )
-        note(law_of(key))
-        return [getattr(liquid, key) for liquid in self.model.components]
-
-    def _numbers(self, key: str) -> Parts:
-        return Listed(self._all(key)).numbers()
-
-    def _laws(self, key: str) -> Listed:
-        laws = zip(self._all(key), self.model.components, strict=True)
-        return Listed(Pure.of(law, liquid.T_c) for law, liquid in laws)
-
-    def _pure(self, key: str, form: Callable[[Pure, Array], Array] = Pure.evaluate) -> Parts:
-        return self._laws(key).map(lambda pure: form(pure, self.T))
-
-    def _enthalpy_at(self, T: Array) -> Array:
-        return dot(self.Y, self._laws("heat_capacity").map(lambda pure: pure.integral(T)))
+    def _at(self, T: Array) -> "LiquidCell":
+        """The same liquid at another temperature, for a solve or a derivative."""
+        composition = {key: self.given[key] for key in ("X", "Y") if key in self.given}
+        other = LiquidCell(self.model, composition | {"T": T}, self.options)
+        vars(other).update({key: vars(self)[key] for key in ("X", "Y") if key in vars(self)})
+        return other
 
     def _mix(self, rule: Rule, values: str) -> Array:
         fractions = {"mole": "X", "mass": "Y", "volume": "_volume_fractions"}[basis_of(rule)]
@@ -97,52 +86,85 @@ class LiquidCell(AbstractCell[AbstractLiquidMixture]):
             },
         )
 
+    def _of_solution(self, key: str, otherwise: Callable[[], Array]) -> Array:
+        """A property from a coolant's own data, or `otherwise` from the components."""
+        solution = self.model.solution
+        return otherwise() if solution is None else solution.evaluate(key, self.T, self.Y[1])
+
     @cached_property
     def _volume_fractions(self) -> Parts:
         # In cm³/mol, so that a trace does not fall below what counts as absent.
         return normalised(each(lambda x, V: 1e6 * V * x, self.X, self.pure_molar_volumes))
 
     @cached_property
-    def _solute_volumes(self) -> Parts:
-        known = [liquid.boiling_volume for liquid in self.model.components]
-        if all(volume is not None for volume in known):
-            return self._numbers("boiling_volume")
-        fallback = self.pure_molar_volumes
-        return split(jnp.stack([fallback[j] if V is None else V for j, V in enumerate(known)]))
+    def _unit_fractions(self) -> Parts:
+        """Mole fractions for the excess Gibbs energy, which sum to 1."""
+        if self.model.solution is not None:
+            raise MissingDataError(
+                "A coolant's data have no activities or heat of mixing. For those, use "
+                'LiquidMixture.from_names with excess_gibbs_rule="unifac".'
+            )
+        return excess.summing_to_one(self.X)
 
     @cached_property
-    def _solvent_masses(self) -> Parts:
-        """φ M, the molar mass of each solvent with its association."""
-        return each(jnp.multiply, self._numbers("association_factor"), self._numbers("molar_mass"))
+    def _datum(self) -> Array | float:
+        """The enthalpy of the unmixed components at 298.15 K."""
+        if self.model.enthalpy_datum == "sensible":
+            return 0.0
+        return dot(self.Y, self._numbers("formation_enthalpy"))
+
+    @cached_property
+    def sensible_enthalpy(self) -> Array:
+        """The enthalpy less the datum."""
+        if self.model.solution is not None:
+            return self.model.solution.enthalpy(self.T, self.Y[1])
+        unmixed = dot(self.Y, self._pure("heat_capacity", Pure.integral))
+        return unmixed if self.model.excess_gibbs_rule is None else unmixed + self.excess_enthalpy
+
+    @cached_property
+    def _partial_pressures(self) -> Parts:
+        fugacities = each(jnp.multiply, self.activity_coefficients, self.pure_vapor_pressures)
+        return each(jnp.multiply, self.X, fugacities)
+
+    def _solve_enthalpy(self) -> Array:
+        note(SOLVED_T)
+        target, _ = self.given["enthalpy"] - self._datum, self.Y  # found once, outside the loop
+        start = self._at(jnp.asarray(STANDARD_TEMPERATURE, target.dtype))
+        guess = start.T + target / start.unmixed_heat_capacity
+        return find_root(
+            lambda T: self._at(T).sensible_enthalpy - target, guess, _COLDEST, _HOTTEST
+        )
+
+    def _solve_bubble_point(self) -> Array:
+        """The unknown is −1 / T, in which ln p is almost a straight line."""
+        note(BOILING_T)
+        target = jnp.log(self.given["bubble_pressure"])
+        if self.model.solution is not None:
+            coldest, hottest = self.model.solution.T_range
+            coldest, guess, hottest = 0.99 * coldest, (coldest + hottest) / 2, 1.01 * hottest
+        elif all(liquid.T_c is not None for liquid in self.model.components):
+            T_c = self._numbers("T_c")
+            coldest, guess, hottest = 0.15 * smallest(T_c), 0.7 * dot(self.X, T_c), largest(T_c)
+        else:
+            coldest, guess, hottest = 1.0, 350.0, 1e4
+        return -1 / find_root(
+            lambda u: jnp.log(self._at(-1 / u).bubble_pressure) - target,
+            -1 / guess + 0 * target,
+            -1 / coldest,
+            -1 / hottest,
+        )
+
+    @cached_property
+    def unmixed_heat_capacity(self) -> Array:
+        """The heat capacity less the slope of the heat of mixing."""
+        return self._of_solution("heat_capacity", lambda: dot(self.Y, self.pure_heat_capacities))
 
     @quantity("K")
     def T(self) -> Array:
-        """Temperature: as given, or that at which the mixture has the given enthalpy."""
+        """Temperature: as given, or that which has the given enthalpy or bubble pressure."""
         if "T" in self.given:
             return self.given["T"]
-        note("solved_T")
-        target = self.given["enthalpy"]
-        datum = jnp.asarray(STANDARD_TEMPERATURE, target.dtype)
-        # Y is first used here, outside the solve, so that what is cached is no tracer of its loop.
-        slope = dot(self.Y, self._laws("heat_capacity").map(lambda pure: pure.evaluate(datum)))
-        guess = (datum + target / slope).astype(target.dtype)
-        return find_root(lambda T: self._enthalpy_at(T) - target, guess, _COLDEST, _HOTTEST)
-
-    @quantity("-", rank=1)
-    def X(self) -> Parts:
-        """Mole fractions."""
-        if "X" in self.given:
-            return split(self.given["X"])
-        return normalised(each(lambda y, M: y * (1 / M), self.Y, self._numbers("molar_mass")))
-
-    @quantity("-", rank=1)
-    def Y(self) -> Parts:
-        """Mass fractions."""
-        if "Y" in self.given:
-            return split(self.given["Y"])
-        if len(self.model.components) == 1:  # which then needs no molar mass
-            return normalised(self.X)
-        return normalised(each(jnp.multiply, self.X, self._numbers("molar_mass")))
+        return self._solve_enthalpy() if "enthalpy" in self.given else self._solve_bubble_point()
 
     @quantity("kg/mol")
     def molar_mass(self) -> Array:
@@ -152,25 +174,49 @@ class LiquidCell(AbstractCell[AbstractLiquidMixture]):
     @quantity("m^3/mol")
     def molar_volume(self) -> Array:
         """The volume rule: by default Amagat's, Σ X V."""
+        if self.model.solution is not None:
+            return self.molar_mass / self.density
         return self._mix(self.model.volume_rule, "pure_molar_volumes")
 
     @quantity("kg/m^3")
     def density(self) -> Array:
         """Molar mass over molar volume."""
-        return divide_or_zero(self.molar_mass, self.molar_volume, self.molar_volume == 0)
+        first, *others = self.model.components
+        if not others and first.molar_mass is None:  # as of an oil
+            return self.pure_densities[0]
+        return self._of_solution(
+            "density",
+            lambda: divide_or_zero(self.molar_mass, self.molar_volume, self.molar_volume == 0),
+        )
+
+    @quantity("1/K")
+    def thermal_expansion(self) -> Array:
+        """−(∂ρ/∂T) / ρ at this composition."""
+        change = slope(lambda T: self._at(T).density, self.T)
+        return divide_or_zero(-change, self.density, self.density == 0)
 
     @quantity("Pa*s")
     def viscosity(self) -> Array:
         """The viscosity rule: by default Grunberg and Nissan's."""
         rule = self.model.viscosity_rule
-        if (of_logarithms := declaration(rule).of_logarithms) is None:
-            return self._mix(rule, "pure_viscosities")
-        return of_logarithms(self.X, self._pure("viscosity", Pure.logarithm), **rule.parameters)
+
+        def mixed() -> Array:
+            if (of_logs := declaration(rule).of_logarithms) is None:
+                return self._mix(rule, "pure_viscosities")
+            return of_logs(self.X, self._pure("viscosity", Pure.logarithm), **rule.parameters)
+
+        return self._of_solution("viscosity", mixed)
+
+    @quantity("m^2/s")
+    def kinematic_viscosity(self) -> Array:
+        """μ / ρ."""
+        return divide_or_zero(self.viscosity, self.density, self.density == 0)
 
     @quantity("W/m/K")
     def conductivity(self) -> Array:
         """The conductivity rule: by default DIPPR 9H."""
-        return self._mix(self.model.conductivity_rule, "pure_conductivities")
+        rule = self.model.conductivity_rule
+        return self._of_solution("conductivity", lambda: self._mix(rule, "pure_conductivities"))
 
     @quantity("N/m")
     def surface_tension(self) -> Array:
@@ -179,13 +225,54 @@ class LiquidCell(AbstractCell[AbstractLiquidMixture]):
 
     @quantity("J/kg/K")
     def heat_capacity(self) -> Array:
-        """Σ Y c_p: mixing is ideal."""
-        return dot(self.Y, self.pure_heat_capacities)
+        """Σ Y c_p, and the slope in T of any heat of mixing."""
+        if self.model.excess_gibbs_rule is None:
+            return self.unmixed_heat_capacity
+        return self.unmixed_heat_capacity + slope(lambda T: self._at(T).excess_enthalpy, self.T)
 
     @quantity("J/kg")
     def enthalpy(self) -> Array:
-        """Σ Y ∫ c_p dT from 298.15 K, with no heat of mixing."""
-        return self.given["enthalpy"] if "enthalpy" in self.given else self._enthalpy_at(self.T)
+        """The model's datum, Σ Y ∫ c_p dT from 298.15 K, and any heat of mixing."""
+        if "enthalpy" in self.given:
+            return self.given["enthalpy"]
+        return self._datum + self.sensible_enthalpy
+
+    @quantity("J/kg")
+    def excess_enthalpy(self) -> Array:
+        """The heat of mixing, which is negative if mixing gives off heat."""
+        molar = excess.molar_enthalpy(self.model, self._unit_fractions, self.T)
+        if self.model.excess_gibbs_rule is None:
+            return molar
+        # It scales with Y as the rest of the enthalpy does, so slopes in Y are partial enthalpies.
+        return molar * dot(self.Y, each(jnp.reciprocal, self._numbers("molar_mass")))
+
+    @quantity("-", rank=1)
+    def activity_coefficients(self) -> Parts:
+        """γ, from the excess Gibbs energy, and 1 where there is none."""
+        logarithms = excess.log_activity_coefficients(self.model, self._unit_fractions, self.T)
+        return each(jnp.exp, logarithms)
+
+    @quantity("Pa")
+    def bubble_pressure(self) -> Array:
+        """Σ X γ p_sat, below which the liquid boils to an ideal vapour."""
+        if "bubble_pressure" in self.given:
+            return self.given["bubble_pressure"]
+        return self._of_solution("bubble_pressure", lambda: sum_of(self._partial_pressures))
+
+    @quantity("-", rank=1)
+    def vapor_fractions(self) -> Parts:
+        """The mole fractions of the ideal vapour that is in equilibrium with the liquid."""
+        whole = sum_of(self._partial_pressures)
+        return each(lambda p: divide_or_zero(p, whole, whole == 0), self._partial_pressures)
+
+    @quantity("K")
+    def freezing_point(self) -> Array:
+        """The temperature at which ice starts to form in a coolant that is a solution."""
+        if self.model.solution is None:
+            raise MissingDataError(
+                "Only a solution from LiquidMixture.coolant has a freezing_point."
+            )
+        return self.model.solution.freezes_at(self.Y[1])
 
     @quantity("m^2/s")
     def thermal_diffusivity(self) -> Array:
@@ -202,59 +289,23 @@ class LiquidCell(AbstractCell[AbstractLiquidMixture]):
     @quantity("m^2/s", rank=1)
     def dilute_diffusivities(self) -> Parts:
         """Wilke-Chang for a trace of each component in this mixture, with φ M = Σ X φ M."""
-        mass = dot(self.X, self._solvent_masses)
+        mass, volumes = dot(self.X, self._solvent_masses), self._solute_volumes
+        if (logarithms := np.log(self._clusters).astype(self.T.dtype)).any():
+            volumes = split(stack(volumes) * jnp.exp(matmul(logarithms, stack(self.X))))
         empty = mass <= 0
         solvent = self.viscosity, jnp.where(empty, 1, mass)
         return each(
-            lambda V: jnp.where(empty, 0, wilke_chang_diffusivity(self.T, *solvent, V)),
-            self._solute_volumes,
+            lambda V: jnp.where(empty, 0, wilke_chang_diffusivity(self.T, *solvent, V)), volumes
         )
 
-    @quantity("kg/m^3", rank=1)
-    def pure_densities(self) -> Parts:
-        """The density of each pure liquid."""
-        return self._pure("density")
-
-    @quantity("m^3/mol", rank=1)
-    def pure_molar_volumes(self) -> Parts:
-        """The molar volume of each pure liquid."""
-        specific = self._pure("density", Pure.reciprocal)
-        return each(jnp.multiply, self._numbers("molar_mass"), specific)
-
-    @quantity("Pa*s", rank=1)
-    def pure_viscosities(self) -> Parts:
-        """The viscosity of each pure liquid."""
-        return self._pure("viscosity")
-
-    @quantity("W/m/K", rank=1)
-    def pure_conductivities(self) -> Parts:
-        """The conductivity of each pure liquid."""
-        return self._pure("conductivity")
-
-    @quantity("N/m", rank=1)
-    def pure_surface_tensions(self) -> Parts:
-        """The surface tension of each pure liquid, and 0 from its critical temperature up."""
-        return self._pure("surface_tension", Pure.vanishing)
-
-    @quantity("m^2/s", rank=2)
-    def pure_dilute_diffusivities(self) -> Array:
-        """Wilke-Chang for a trace of each component in each pure one, as [solute, solvent]."""
-        solvents = stack(self.pure_viscosities), stack(self._solvent_masses)
-        return wilke_chang_diffusivity(self.T, *solvents, stack(self._solute_volumes)[:, None])
-
-    @quantity("J/kg/K", rank=1)
-    def pure_heat_capacities(self) -> Parts:
-        """The heat capacity of each pure liquid."""
-        return self._pure("heat_capacity")
-
-    @quantity("Pa", rank=1)
-    def pure_vapor_pressures(self) -> Parts:
-        """The vapour pressure of each pure liquid, held from its critical temperature up."""
-        return self._pure("vapor_pressure")
-
-    @quantity("J/kg", rank=1)
-    def pure_latent_heats(self) -> Parts:
-        """The heat that vaporises each pure liquid, and 0 from its critical temperature up."""
-        laws = zip(self._all("latent_heat"), self.model.components, strict=True)
-        held = Listed(Pure(law, liquid.T_c) for law, liquid in laws)
-        return held.map(lambda pure: pure.vanishing(self.T))
+    @quantity("m^2/s")
+    def mutual_diffusivity(self) -> Array:
+        """Fick's, of two components: Vignes's mean times the thermodynamic factor."""
+        if (count := len(self.model.names)) != 2:
+            raise MissingDataError(
+                f"mutual_diffusivity is of two components, and this mixture has "
+                f"{counted(count, 'component')}. Use dilute_diffusivities."
+            )
+        x, dilute = self._unit_fractions, jnp.log(self.pure_dilute_diffusivities)
+        mean = jnp.exp(x[1] * dilute[0, 1] + x[0] * dilute[1, 0])
+        return mean * excess.thermodynamic_factor(self.model, x, self.T)

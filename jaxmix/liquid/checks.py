@@ -1,16 +1,14 @@
 """The grounds on which a cell of a liquid mixture fails `check`, or has a caution."""
 
-import re
 from collections.abc import Callable
 from typing import Any
 
 import jax.numpy as jnp
-import numpy as np
 from jaxtyping import Array
 
 from jaxmix._engine import problems
 from jaxmix._engine.datum import Listed
-from jaxmix._engine.parts import Parts, each, split, stack
+from jaxmix._engine.parts import Parts, each, split
 from jaxmix._engine.problems import Problems, Reason
 from jaxmix._engine.reading import law_of
 from jaxmix.laws.checks import of_laws
@@ -20,26 +18,28 @@ from jaxmix.laws.saturation import Extended
 from jaxmix.liquid.cell import LiquidCell
 from jaxmix.liquid.component import FIELDS, Liquid
 from jaxmix.liquid.fields import AbstractLiquidMixture
+from jaxmix.liquid.kinds import identity
+from jaxmix.liquid.mixing_checks import of_mixing
 from jaxmix.liquid.pure import Pure
-from jaxmix.rules.bound import declaration
 
 _UNREACHABLE = Reason(
     "no temperature has this enthalpy",
-    "Give it in J/kg with 0 at 298.15 K, and check that each heat_capacity is positive.",
+    "Give it in J/kg on the model's enthalpy_datum, and check that heat_capacity is positive.",
 )
 _SUPERCRITICAL = Reason(
     "T is at or above the critical temperature of {name}",
     "No such liquid exists there. Use a GasMixture with a cubic equation.",
 )
-_AQUEOUS = Reason(
-    "the viscosity of water with {name} has no interaction set, and may be 2 or 3 times off",
-    'Fit viscosity_rule=Rule("jouyban_acree", terms=2) to a few measurements, or set the '
-    "pair's published coefficients.",
-    ("viscosity",),
+_SATURATED = Reason(
+    "the thermal_expansion follows the saturation curve, and so near the critical point of {name} "
+    "is less than that at constant pressure",
+    "Use a Fluid, or a GasMixture with a cubic equation.",
+    ("thermal_expansion",),
 )
 
 _NEAR_CRITICAL = 0.9  # T / T_c, from which a heat capacity rises far faster than any tangent
-_LEAST_PRODUCT = 1e-3  # of two fractions; below it their interaction is worth under 1 %
+_COMPRESSIBLE = 0.85  # T / T_c, from which the rising pressure hides a tenth of the expansion
+_MOST_CARBONS, _HEAVIEST = 20, 0.3  # of nearly all liquids on which the estimates were scored
 
 
 def _laws(
@@ -63,6 +63,7 @@ def _extrapolates(key: str, law: Any) -> bool:
 
 def doubts(cell: LiquidCell) -> tuple[Problems, Problems]:
     """The cell's problems, and its cautions."""
+    asked = set(vars(cell))
     model, T, basis = cell.model, cell.T, "X" if "X" in cell.given else "Y"
     fractions = split(cell.given[basis])
     found, cautions = (
@@ -84,7 +85,12 @@ def doubts(cell: LiquidCell) -> tuple[Problems, Problems]:
     found[UNCONVERGED] = problems.of_each(
         fractions, lambda pure: unconverged(pure.law, pure.held(T)), _laws(model, "heat_capacity")
     )
-    return found, cautions
+    if "thermal_expansion" in asked:
+        cautions[_SATURATED] = problems.of_each(
+            fractions, lambda T_c: T > _COMPRESSIBLE * T_c, critical
+        )
+    wrong, doubtful = of_mixing(cell, asked)
+    return found | wrong, cautions | doubtful
 
 
 def _is_too_far(key: str, T: Array, pure: Pure) -> Array | bool:
@@ -97,14 +103,16 @@ def _is_too_far(key: str, T: Array, pure: Pure) -> Array | bool:
 
 
 def _cautions(model: AbstractLiquidMixture, T: Array, fractions: Parts) -> Problems:
-    """Of estimates, of extrapolated fits, and of water that is mixed as if it were ideal."""
+    """Of estimates, and of extrapolated fits."""
     found: Problems = {}
     for key in FIELDS.laws:
         forms = [type(getattr(liquid, key)) for liquid in model.components]
         for form in dict.fromkeys(forms):
             if issubclass(form, AbstractLiquidEstimate):
                 uses = jnp.array([other is form for other in forms])
-                found[_estimated(key, form)] = problems.where_present(fractions, uses)
+                scored = _are_like_those_scored(model) | form.suits_large_molecules
+                found[_estimated(key, form)] = problems.where_present(fractions, uses & scored)
+                found[_unscored(key, form)] = problems.where_present(fractions, uses & ~scored)
         doubted = _laws(model, key, lambda law, key=key: _extrapolates(key, law))
         if not doubted.missing().all():
             reason = Reason(
@@ -113,7 +121,7 @@ def _cautions(model: AbstractLiquidMixture, T: Array, fractions: Parts) -> Probl
                 (law_of(key),),
             )
             found[reason] = problems.of_each(fractions, lambda law: law.outside_range(T), doubted)
-    return found | _of_water(model, fractions)
+    return found
 
 
 def _estimated(key: str, form: type[AbstractLiquidEstimate]) -> Reason:
@@ -124,33 +132,19 @@ def _estimated(key: str, form: type[AbstractLiquidEstimate]) -> Reason:
     )
 
 
-def _formula(liquid: Liquid) -> str | None:
-    """That of a liquid from the database."""
-    found = re.search(r", (\S+), CAS \S+$", liquid.sources.get("compound", ""))
-    return found[1] if found else None
+def _unscored(key: str, form: type[AbstractLiquidEstimate]) -> Reason:
+    return Reason(
+        f"the {key} of {{name}} is an estimate ({form.method}) of unknown error, far outside the "
+        "sizes of molecule that it was scored on",
+        f"Give a measured {key}, with `overrides` or in a Liquid.",
+        (law_of(key),),
+    )
 
 
-def _is_water(liquid: Liquid) -> bool:
-    return (_formula(liquid) or liquid.name).lower() in ("water", "h2o", "d2o")
+def _are_like_those_scored(model: AbstractLiquidMixture) -> Array:
+    def is_small(liquid: Liquid) -> Array | bool:
+        if atoms := identity(liquid).atoms:
+            return atoms.get("C", 0) <= _MOST_CARBONS
+        return liquid.molar_mass is None or liquid.molar_mass <= _HEAVIEST
 
-
-def _may_be_organic(liquid: Liquid) -> bool:
-    formula = _formula(liquid)
-    return not _is_water(liquid) and (formula is None or bool(re.match("C(?![a-z])", formula)))
-
-
-def _of_water(model: AbstractLiquidMixture, fractions: Parts) -> Problems:
-    liquids, rule = model.components, model.viscosity_rule
-    pairs = np.outer([*map(_is_water, liquids)], [*map(_may_be_organic, liquids)])
-    viscous = all(liquid.viscosity is not None for liquid in liquids)
-    if not (pairs.any() and viscous and isinstance(rule.rule, str)):
-        return {}
-    interacts = jnp.zeros(pairs.shape, bool)
-    if (name := declaration(rule).interaction) and declaration(rule).by_pair(name):
-        is_set = jnp.any(rule.parameters[name] != 0, -1)
-        interacts = interacts.at[np.triu_indices(len(liquids), 1)].set(is_set)
-    elif name:
-        interacts |= rule.parameters[name] != 0
-    x = stack(fractions)
-    mixed = jnp.outer(x, x) > _LEAST_PRODUCT
-    return {_AQUEOUS: jnp.any(pairs & mixed & ~(interacts | interacts.T), 0)}
+    return jnp.array([is_small(liquid) for liquid in model.components])

@@ -2,13 +2,14 @@
 
 import functools
 from collections.abc import Callable, Mapping
+from numbers import Integral
 from typing import Any, ParamSpec
 
 import equinox as eqx
 from jaxtyping import Array, ArrayLike
 
 from jaxmix._core.composition import check_names
-from jaxmix._core.errors import UnknownKeywordError, suggests_keywords
+from jaxmix._core.errors import JaxmixError, UnknownKeywordError, suggests_keywords
 from jaxmix._core.leaves import FINITE, NON_NEGATIVE, POSITIVE
 from jaxmix._core.sources import as_sources
 from jaxmix.laws.base import AbstractLaw, LawLike
@@ -34,8 +35,25 @@ FIELDS = Fields(
         "association_factor": POSITIVE,
         "characteristic_volume": POSITIVE,
         "omega_srk": FINITE,
+        "formation_enthalpy": FINITE,
     },
 )
+KEYWORDS = (*FIELDS.names, "unifac_groups")  # all that describes a liquid
+
+
+class _Counts(dict[str, int]):
+    def __hash__(self) -> int:  # pyright: ignore[reportIncompatibleVariableOverride]
+        return hash(tuple(sorted(self.items())))  # a static field needs one
+
+
+def _as_counts(groups: Any, name: str) -> Mapping[str, int]:
+    counts = list(groups.values()) if isinstance(groups, Mapping) else []
+    if not counts or not all(isinstance(count, Integral) and int(count) > 0 for count in counts):
+        raise JaxmixError(
+            f"The unifac_groups of {name!r} must be a dict of whole numbers above 0, such as "
+            f"{{'CH3': 2, 'CH2': 4}}; got {groups!r:.80}."
+        )
+    return _Counts({str(group): int(count) for group, count in groups.items()})
 
 
 def _refers_constants(constructor: Callable[_P, None]) -> Callable[_P, None]:
@@ -77,7 +95,11 @@ class Liquid(eqx.Module):
             a solute. By default, its molar volume at the cell's temperature.
         association_factor: Wilke and Chang's φ, for its effect as a solvent.
         characteristic_volume: COSTALD's V* in m³/mol, for `volume_rule="costald"`.
-        omega_srk: COSTALD's acentric factor, likewise.
+        omega_srk: COSTALD's acentric factor, for the same rule.
+        formation_enthalpy: Of the liquid at 298.15 K in J/kg, for `enthalpy_datum="formation"`.
+        unifac_groups: How many it has of each subgroup of modified UNIFAC, by name or by number,
+            as in `{"CH3": 1, "CH2": 1, "OH(P)": 1}`. A liquid by name needs them only if the
+            `thermo` package has none.
         sources: Where each value came from, as text by its keyword.
     """
 
@@ -95,6 +117,8 @@ class Liquid(eqx.Module):
     association_factor: Array
     characteristic_volume: Array | None
     omega_srk: Array | None
+    formation_enthalpy: Array | None
+    unifac_groups: Mapping[str, int] | None = eqx.field(static=True, repr=False)
     sources: Mapping[str, str] = eqx.field(static=True, repr=False)
 
     @_refers_constants
@@ -116,11 +140,14 @@ class Liquid(eqx.Module):
         association_factor: ArrayLike = 1.0,
         characteristic_volume: ArrayLike | None = None,
         omega_srk: ArrayLike | None = None,
+        formation_enthalpy: ArrayLike | None = None,
+        unifac_groups: Mapping[str, int] | None = None,
         sources: Mapping[str, str] | None = None,
     ) -> None:
         given = dict(locals())
         check_names([name])
         self.name, self.sources = name, as_sources(sources, name)
+        self.unifac_groups = None if unifac_groups is None else _as_counts(unifac_groups, name)
         FIELDS.fill(self, given)
 
     def __check_init__(self) -> None:
@@ -151,6 +178,8 @@ class Liquid(eqx.Module):
         association_factor: ArrayLike = 1.0,
         characteristic_volume: ArrayLike | None = None,
         omega_srk: ArrayLike | None = None,
+        formation_enthalpy: ArrayLike | None = None,
+        unifac_groups: Mapping[str, int] | None = None,
         sources: Mapping[str, str] | None = None,
     ) -> "Liquid":
         """A liquid in which each law that is not given is estimated, if the constants allow.
@@ -175,5 +204,5 @@ class Liquid(eqx.Module):
         }
         given |= checked_constants(name, given)
         estimates, notes = estimate_missing(given)
-        fields = {key: given[key] for key in FIELDS.names if key in given}
+        fields = {key: given[key] for key in KEYWORDS if key in given}
         return cls(name, **fields, **estimates, sources={**(sources or {}), **notes})

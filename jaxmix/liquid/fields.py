@@ -1,10 +1,13 @@
 """What a liquid mixture holds, as its cells see it."""
 
+from typing import Literal
+
 import equinox as eqx
 
 from jaxmix._core.module import Module
 from jaxmix._core.paths import INLINE
 from jaxmix.liquid.component import Liquid
+from jaxmix.liquid.solution import Solution
 from jaxmix.rules.bound import Rule
 
 
@@ -16,6 +19,9 @@ class AbstractLiquidMixture(Module):
     viscosity_rule: Rule
     conductivity_rule: Rule
     surface_tension_rule: Rule
+    excess_gibbs_rule: Rule | None
+    enthalpy_datum: Literal["sensible", "formation"] = eqx.field(static=True)
+    solution: Solution | None
 
     @property
     def names(self) -> tuple[str, ...]:

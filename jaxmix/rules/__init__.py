@@ -4,6 +4,7 @@ Fractions should sum to one, and are passed on as they are. `jaxmix.Rule` binds 
 to hold.
 """
 
+from jaxmix.rules.activity import nrtl
 from jaxmix.rules.excess import jouyban_acree, redlich_kister
 from jaxmix.rules.hosted import (
     hashin_shtrikman_lower,
@@ -50,6 +51,7 @@ __all__ = [
     "maxwell",
     "maxwell_garnett",
     "millington_quirk",
+    "nrtl",
     "parallel",
     "power_mean",
     "redlich_kister",

@@ -111,16 +111,18 @@ class Rule(eqx.Module):
 RuleLike = Rule | str | Callable[..., Any]
 
 
-def as_rule(value: RuleLike, names: Sequence[str] | None = None) -> Rule:
+def as_rule(value: RuleLike, names: Sequence[str] | None = None, second: str = "values") -> Rule:
     """A `Rule` from one, or from a name or a function with its defaults.
 
     For a model with these components' `names`, a user's function is held as it is at this moment.
+    `second` is the one of `CELL_ARGUMENTS` that such a function takes after the fractions.
     """
     bound = value if isinstance(value, Rule) else Rule(value)
     if names is None or isinstance(bound.rule, str) or is_kept(_snapshot(bound)):
         return bound
     example = {name: np.zeros((len(names),) * rank) for name, rank in CELL_ARGUMENTS.items()}
-    arguments = _users_arguments(bound, names, (example | {"guess": None}).__getitem__)
+    example |= {"values": example[second], "guess": None}
+    arguments = _users_arguments(bound, names, example.__getitem__)
     bound = copy.copy(bound)
     snapshot = Snapshot.of(functools.partial(_call_users, bound.rule), *arguments)
     object.__setattr__(bound, "_held", Held(bound.rule, snapshot))

@@ -35,7 +35,8 @@ def leading_arguments(function: Callable[..., Any]) -> tuple[str, ...]:
         return ("porosity",)
     if len(names) < 2:
         raise JaxmixError(
-            f"A rule takes (fractions, values) or (porosity), but yours takes {names}."
+            "A rule takes (fractions, values) or (porosity), and an excess Gibbs energy takes "
+            f"(fractions, T), but yours takes {names}."
         )
     return ("fractions", "values")
 

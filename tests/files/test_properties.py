@@ -131,6 +131,7 @@ def test_any_model_round_trips(models, data, x64, folder):
 
 ARRAYS = {
     "polynomial": {"coefficients": [1, 2]},
+    "exp_polynomial": {"coefficients": [1, 2]},
     "shomate": {"coefficients": [1, 2, 3, 4, 5]},
     "nasa7": {"T_ranges": [200, 900], "coefficients": [range(7)]},
     "nasa9": {"T_ranges": [200, 900], "coefficients": [range(9)]},
@@ -168,6 +169,9 @@ def models_with(name):
     declared = RULES[name]
     settings = {key: 1 / 3 for key in declared.parameters if key not in declared.from_gas}
     settings = {k: v for k, v in settings.items() if declared.parameters[k].within.contains(v)}
+    if "groups" in declared.arguments:
+        settings |= {"groups": "H2O", "volumes": [1.7], "areas": [2.5]}
+        settings |= {key: [[1 / 3]] for key in "abc"}
     if "host" in declared.arguments or declared.from_gas:
         settings["host"] = "NO"
     rule = jm.Rule(name, **settings)

@@ -8,6 +8,8 @@ import numpy as np
 from jaxmix.rules.registry import CELL_ARGUMENTS, RULES, _over_cells
 
 CELLS, COUNT = 24, 3
+# UNIFAC's parameters run over groups. tests/liquid/test_activity.py holds it to the invariants.
+ON_ARRAYS = [name for name in RULES if name != "unifac"]
 MIXING = [name for name, declared in RULES.items() if "values" in declared.arguments]
 
 # Ranges for the arguments that are not of order one.

@@ -12,6 +12,7 @@ from tests.rules.table import (
     CELLS,
     COUNT,
     MIXING,
+    ON_ARRAYS,
     draw,
     evaluate,
     numbers,
@@ -31,7 +32,7 @@ EXCEPTIONS = {
         ["grunberg_nissan", "jouyban_acree"], "fractions of a liquid never all vanish"
     ),
 }
-WITH_FRACTIONS = [name for name in RULES if "fractions" in RULES[name].arguments]
+WITH_FRACTIONS = [name for name in ON_ARRAYS if "fractions" in RULES[name].arguments]
 FOR_SOLIDS = [name for name in MIXING if RULES[name].basis in (None, "volume")]
 
 
@@ -42,8 +43,8 @@ def holds(invariant, names):
 
 
 def test_every_rule_is_public_and_documented():
-    assert sorted(rules.__all__) == sorted(RULES)
-    assert all(">>>" in getattr(rules, name).__doc__ for name in RULES if name != "wassiljewa")
+    assert sorted(rules.__all__) == sorted(ON_ARRAYS)
+    assert all(">>>" in getattr(rules, name).__doc__ for name in ON_ARRAYS if name != "wassiljewa")
 
 
 @holds("bounds", [name for name in MIXING if RULES[name].bounded])
@@ -104,7 +105,7 @@ def test_an_empty_cell_gives_zero(name):
     assert not evaluate(name, given | {"fractions": np.zeros((CELLS, COUNT))}).any()
 
 
-@holds("NaN", RULES)
+@holds("NaN", ON_ARRAYS)
 def test_a_nan_spoils_its_own_cell_and_no_other(name):
     given = sample(name)
     expected = np.array(evaluate(name, given))
@@ -154,7 +155,7 @@ def along(gradient, direction):
     return sum((gradient[key] * direction[key]).reshape(CELLS, -1).sum(-1) for key in direction)
 
 
-@holds("derivatives", RULES)
+@holds("derivatives", ON_ARRAYS)
 def test_derivatives_to_second_order_in_every_argument(name):
     given, direction, smooth = at_edges(name)
     (value, gradient), (forward, bend) = gradient_and_its_slope(name, given, direction)

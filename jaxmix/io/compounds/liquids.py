@@ -7,12 +7,13 @@ from typing import Any
 from jaxmix.correlations import tyn_calus_vb
 from jaxmix.io.compounds import energy_fits, fits
 from jaxmix.io.compounds.constants import is_predicted
+from jaxmix.io.compounds.coolant_names import refuse_coolants
 from jaxmix.io.compounds.identity import Compound, members
 from jaxmix.io.compounds.liquid_estimates import add_estimates
 from jaxmix.io.compounds.record import Record
 from jaxmix.io.compounds.structure import Family, family
 from jaxmix.liquid import Liquid
-from jaxmix.liquid.component import FIELDS
+from jaxmix.liquid.component import KEYWORDS
 from jaxmix.liquid.estimators import checked_constants
 
 FITS = {
@@ -35,6 +36,7 @@ def liquids_from_names(
     """The components of `LiquidMixture.from_names`."""
     keywords = inspect.signature(Liquid.from_constants).parameters
     keywords = [key for key in keywords if key not in ("name", "sources")]
+    refuse_coolants(names)
     return members(names, overrides, Liquid, keywords, _liquid)
 
 
@@ -51,7 +53,7 @@ def _liquid(name: str, compound: Compound, overrides: Mapping[str, Any]) -> Liqu
     if "V_c" in record.values and "boiling_volume" not in record.values:
         record.values["boiling_volume"] = tyn_calus_vb(record.values["V_c"])
         record.sources["boiling_volume"] = "Tyn-Calus estimate"
-    fields = {key: record.values[key] for key in FIELDS.names if key in record.values}
+    fields = {key: record.values[key] for key in KEYWORDS if key in record.values}
     return Liquid(name, **fields, sources=record.sources)
 
 
