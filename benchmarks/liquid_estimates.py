@@ -11,10 +11,11 @@ import chemicals
 import jax
 import numpy as np
 from CoolProp.CoolProp import FluidsList, PropsSI, get_fluid_param_string
+from scipy.optimize import least_squares
 
 import jaxmix as jm
 from benchmarks.liquid_coverage import ENERGY, FLOW, candidates, evaluate, is_fit, load
-from jaxmix.io.compounds import constants, points
+from jaxmix.io.compounds import constants, increments, points
 from jaxmix.io.compounds.identity import identify
 from jaxmix.io.compounds.liquids import FITS
 from jaxmix.io.compounds.structure import ORGANIC, family
@@ -89,6 +90,27 @@ def densities(numbers):
     }
 
 
+def by_increments(numbers):
+    """Print the volume increments. Their errors are of each half, when fitted to the other."""
+    counts, volumes = [], []
+    for cas in filter(chemicals.identifiers.get_pubchem_db().search_CAS, numbers):
+        compound = identify(cas, "Liquid")
+        if increments.room_density(compound) and (point := points.room_density(compound)):
+            counts.append(
+                [increments.counts(compound.smiles)[key] for key in increments.INCREMENTS]
+            )
+            volumes.append([1e6 * compound.molar_mass / point[0]])
+    shares = np.divide(counts, volumes)
+
+    def fitted(rows):
+        start = np.ones(rows.shape[1])
+        return least_squares(lambda x: rows @ x - 1, start, loss="soft_l1", f_scale=0.02).x
+
+    print(dict(zip(increments.INCREMENTS, fitted(shares).round(1).tolist(), strict=True)))
+    held_out = [1 / (shares[1 - half :: 2] @ fitted(shares[half::2])) - 1 for half in (0, 1)]
+    return {"volume increments": np.concatenate(held_out)}
+
+
 def _anchors(numbers):
     """Against fits, of liquids that have both, 50 K above the measured point."""
     T, liquids, carried = points.ROOM + 50, [], []
@@ -151,6 +173,7 @@ if __name__ == "__main__":
     for measure, *numbers in [
         (against_coolprop,),
         (densities, tabulated),
+        (by_increments, chemicals.miscdata.CRC_organic_data.dropna(subset="rho").index),
         (against_fits, with_fits()),
     ]:
         for label, errors in sorted(measure(*numbers).items()):

@@ -69,7 +69,9 @@ def bubble_points(folder):
     table = table[(table.x1 > 0) & (table.x1 < 1)].copy()
     names = sorted({*table.c1, *table.c2})
     pure = jm.LiquidMixture.from_names(names)
-    pressures = np.asarray(pure.at(T=table.T_K.to_numpy(), X=np.eye(len(names))[0]).pure_vapor_pressures)
+    pressures = np.asarray(
+        pure.at(T=table.T_K.to_numpy(), X=np.eye(len(names))[0]).pure_vapor_pressures
+    )
     T_c = np.array([liquid.T_c for liquid in pure.components])
     for n in "12":
         own = [*map(names.index, table[f"c{n}"])]

@@ -17,6 +17,9 @@ from jaxmix.laws.base import AbstractLaw, as_law
 from jaxmix.laws.fitted import AbstractCriticalForm, AbstractForm, converted, number
 from jaxmix.rules.saturated_volume import pure_costald
 
+# 99 % of the liquids on which the estimates were scored have no more carbon atoms than about this.
+MOST_CARBONS = 20
+
 
 def _check_boils(T_b: Array, T_c: Array) -> None:
     if not is_traced((T_b, T_c)) and float(T_b) >= float(T_c):
@@ -107,6 +110,13 @@ class AnchoredCostald(AbstractLiquidEstimate):
     def reciprocal(self, T: Array) -> Array:
         anchor = pure_costald(self.T_ref, self.T_c, self.value, self.omega_srk)
         return pure_costald(T, self.T_c, 1 / anchor, self.omega_srk)
+
+
+class IncrementCostald(AnchoredCostald):
+    """Liquid density: a `value` at `T_ref` from volume increments, carried on by COSTALD."""
+
+    method = "volume increments"
+    error = "1.5 %"
 
 
 class LetsouStiel(AbstractLiquidEstimate):

@@ -13,7 +13,7 @@ from jaxmix._engine.problems import Problems, Reason
 from jaxmix._engine.reading import law_of
 from jaxmix.laws.checks import of_laws
 from jaxmix.laws.convergence import UNCONVERGED, unconverged
-from jaxmix.laws.estimates import AbstractLiquidEstimate
+from jaxmix.laws.estimates import MOST_CARBONS, AbstractLiquidEstimate
 from jaxmix.laws.saturation import Extended
 from jaxmix.liquid.cell import LiquidCell
 from jaxmix.liquid.component import FIELDS, Liquid
@@ -39,7 +39,7 @@ _SATURATED = Reason(
 
 _NEAR_CRITICAL = 0.9  # T / T_c, from which a heat capacity rises far faster than any tangent
 _COMPRESSIBLE = 0.85  # T / T_c, from which the rising pressure hides a tenth of the expansion
-_MOST_CARBONS, _HEAVIEST = 20, 0.3  # of nearly all liquids on which the estimates were scored
+_HEAVIEST = 0.3  # kg/mol, in the place of `MOST_CARBONS` where there is no formula
 
 
 def _laws(
@@ -144,7 +144,7 @@ def _unscored(key: str, form: type[AbstractLiquidEstimate]) -> Reason:
 def _are_like_those_scored(model: AbstractLiquidMixture) -> Array:
     def is_small(liquid: Liquid) -> Array | bool:
         if atoms := identity(liquid).atoms:
-            return atoms.get("C", 0) <= _MOST_CARBONS
+            return atoms.get("C", 0) <= MOST_CARBONS
         return liquid.molar_mass is None or liquid.molar_mass <= _HEAVIEST
 
     return jnp.array([is_small(liquid) for liquid in model.components])

@@ -90,7 +90,7 @@ def test_water_with_an_organic_is_a_caution_until_their_interaction_is_set(rule,
     X = [[0.5, 0.5, 0], [0, 0.5, 0.5], [0.5, 0, 0.5], [0, 1, 0], [1e-5, 1 - 1e-5, 0]]
 
     def cautioned(model):
-        report = model.at(T=300.0, X=X).check()
+        report = model.at(T=300.0, X=X).check("viscosity")
         assert report
         assert all("jouyban_acree" in text for text in report.cautions)
         return {text.split()[5]: np.flatnonzero(m).tolist() for text, m in report.cautions.items()}

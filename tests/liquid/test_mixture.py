@@ -48,6 +48,12 @@ def test_every_property_matches_its_closed_form(count, basis):
         "pure_heat_capacities": pure["heat_capacity"],
         "pure_vapor_pressures": pure["vapor_pressure"],
         "pure_latent_heats": pure["latent_heat"],
+        "thermal_expansion": 0.0,
+        "kinematic_viscosity": viscosity * (Y @ (1 / pure["density"])),
+        "activity_coefficients": 1.0,
+        "excess_enthalpy": 0.0,
+        "bubble_pressure": X @ pure["vapor_pressure"],
+        "vapor_fractions": X * pure["vapor_pressure"] / (X @ pure["vapor_pressure"]),
         "X": X,
         "Y": Y,
         "molar_mass": X @ M,
@@ -66,7 +72,7 @@ def test_every_property_matches_its_closed_form(count, basis):
     }
     mixture = LiquidMixture(liquids, viscosity_rule=jm.Rule("grunberg_nissan", interaction=0.4))
     state = mixture.at(T=300.0, **{basis: expected[basis]})
-    assert expected.keys() == state.cell_type.properties.keys()
+    assert state.cell_type.properties.keys() - expected == {"mutual_diffusivity", "freezing_point"}
     for name, value in state.get(*expected).items():
         assert_allclose(value, expected[name], rtol=1e-12, err_msg=name)
 

@@ -1,18 +1,24 @@
 """Coolants from CoolProp's incompressible fluids, whose formulas are recovered from samples."""
 
+import functools
+import itertools
 import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import Polynomial, polynomial
+from numpy.polynomial import polynomial
 
 from jaxmix import laws
 from jaxmix._core.errors import JaxmixError, require, warn
 from jaxmix.io.compounds.coolant_names import coolant_code, described, solute_mass
+from jaxmix.laws.base import AbstractLaw
 from jaxmix.laws.exp_polynomial import ExpPolynomial, centred
 from jaxmix.liquid import Liquid
 from jaxmix.liquid.solution import LOGARITHMIC, Solution
+
+Ends = tuple[float, float]
+Samples = Callable[[np.ndarray], Any]
 
 _OUTPUTS = {
     "density": "rhomass",
@@ -22,8 +28,8 @@ _OUTPUTS = {
 }
 _PRESSURE = 1e9  # Pa. No value depends on it, but CoolProp refuses a liquid that would boil.
 _WATER = 0.01801528
-_EXACT, _CLOSE = 1e-9, 1e-4  # relative misfits: that of the right form, and the most accepted
-_MOST_DEGREE = 16
+_EXACT, _CLOSE = 1e-9, 1e-6  # relative misfits: that of the right form, and the most accepted
+_MOST_DEGREE, _SAMPLES = 16, 48
 _NONE = "none: CoolProp has none"
 # CoolProp's HFE has over 0.5 W/m/K. Its HFE2, which is the same liquid, has 0.07.
 _WRONG = {("HFE", "conductivity")}
@@ -132,10 +138,10 @@ def _oil(name: str, sampler: _Sampler, source: str) -> Liquid:
     found, sources = {}, {}
     for key in (*_OUTPUTS, "vapor_pressure"):
         ends = _boiling_range(sampler) if key == "vapor_pressure" else sampler.T_range
-        T = _nodes(*ends, 48)
-        if (values := sampler.values(key, T)) is not None:
+        sample = functools.partial(sampler.values, key)
+        if (values := sample(_nodes(*ends, _SAMPLES))) is not None:
             is_steep = key in ("viscosity", "vapor_pressure") and values.min() > 0
-            found[key] = (_exponential if is_steep else _polynomial)(T, values, ends)
+            found[key] = (_exponential if is_steep else _polynomial)(sample, ends)
         sources[key] = (
             _NONE if found.get(key) is None else "{}, {:g} to {:g} K".format(source, *ends)
         )
@@ -143,7 +149,7 @@ def _oil(name: str, sampler: _Sampler, source: str) -> Liquid:
     return Liquid(name, **found, sources=sources | lacking)
 
 
-def _boiling_range(sampler: _Sampler) -> tuple[float, float]:
+def _boiling_range(sampler: _Sampler) -> Ends:
     """Most fluids have a vapour pressure only from some temperature up."""
     lowest, hottest = sampler.T_range
     known = hottest
@@ -154,19 +160,30 @@ def _boiling_range(sampler: _Sampler) -> tuple[float, float]:
     return round(known, 6), hottest
 
 
-def _polynomial(T: np.ndarray, values: np.ndarray, ends: tuple[float, float]) -> Any:
+def _polynomial(sample: Samples, ends: Ends) -> AbstractLaw | None:
+    T = _nodes(*ends, _SAMPLES)
+    values, half = sample(T), (ends[1] - ends[0]) / 2
     if (terms := _curve(centred(T, *ends), values, values.max())) is None:
         return None
-    return laws.Polynomial(Polynomial(terms, domain=ends).convert().coef, valid_range=ends)
+    return laws.Polynomial(terms / half ** np.arange(len(terms)), ends[0] + half, valid_range=ends)
 
 
-def _exponential(T: np.ndarray, values: np.ndarray, ends: tuple[float, float]) -> Any:
+def _exponential(sample: Samples, ends: Ends) -> AbstractLaw | None:
     """Vogel's form, ln = A + B / (T − C), if it is exact. Times T − C, it is linear."""
-    logarithms = np.log(values)
-    basis = np.stack([T, np.ones_like(T), logarithms], -1)
-    A, constant, C = np.linalg.lstsq(basis, T * logarithms)[0]
+    T = _nodes(*ends, _SAMPLES)
+    logarithms = np.log(sample(T))
+    A, constant, C = np.linalg.lstsq(np.stack([T, T**0, logarithms], -1), T * logarithms)[0]
     B = constant + A * C
     if C < ends[0] - 1 and np.abs(A + B / (T - C) - logarithms).max() < _EXACT:
         return laws.Vogel(A, B, C, valid_range=ends)
-    terms = _curve(centred(T, *ends), logarithms, 1)
-    return None if terms is None else ExpPolynomial(terms, *ends, valid_range=ends)
+    if (terms := _curve(centred(T, *ends), logarithms, 1)) is not None:
+        return ExpPolynomial(terms, *ends, valid_range=ends)
+    # The other forms have a pole a little below the range, so the pieces shorten towards it.
+    joints = ends[0] + (ends[1] - ends[0]) * np.array([0, 1 / 256, 1 / 64, 1 / 16, 1 / 4, 1])
+    pieces = []
+    for own in itertools.pairwise(joints):
+        T = _nodes(*own, _SAMPLES)
+        if (terms := _curve(centred(T, *own), np.log(sample(T)), 1)) is None:
+            return None
+        pieces.append(ExpPolynomial(terms, *own))
+    return laws.Piecewise(joints[1:-1], pieces, valid_range=ends)

@@ -5,7 +5,7 @@ from typing import Any
 
 from jaxmix import laws
 from jaxmix.correlations import zra_estimate
-from jaxmix.io.compounds import constants, fits, points, standards
+from jaxmix.io.compounds import constants, fits, increments, points, standards
 from jaxmix.io.compounds.record import Record
 from jaxmix.io.compounds.structure import ORGANIC, Family, family
 from jaxmix.io.compounds.tables import database
@@ -21,6 +21,7 @@ Choices = Iterable[tuple[type[AbstractLiquidEstimate], dict[str, Any]]]
 _MOLECULAR = {*ORGANIC, Family.INORGANIC, Family.ASSOCIATED}
 _REFRACTORY = 700.0  # K: no solid of small molecules melts so high, but silica does
 _AROUND_ROOM = (288.15, 303.15)
+_COLD = 0.65  # T / T_c, up to which volumes add as the increments do
 _JOBACK_GAS_RANGE = (200.0, 1000.0)
 
 
@@ -32,11 +33,30 @@ def _density(record: Record) -> Choices:
         yield estimates.Rackett, {}
     if point := _anchor(record):
         yield estimates.AnchoredCostald, omega | {"value": point[0], "T_ref": points.ROOM}
+    if value := _by_increments(record, acentric):
+        yield estimates.IncrementCostald, omega | {"value": value, "T_ref": points.ROOM}
     yield estimates.Costald, omega
     if "V_c" in known:
         yield estimates.Costald, omega | {"characteristic_volume": known["V_c"]}
     guessed = "z_ra" not in known and "omega" in known
     yield estimates.Rackett, {"z_ra": zra_estimate(known["omega"])} if guessed else {}
+
+
+def _by_increments(record: Record, omega: float | None) -> float | None:
+    """The density from the structure, where it shows that from critical constants to be wrong."""
+    known, compound = record.values, record.compound
+    asked = {"density", "molar_mass", "T_c", "p_c", "V_c", "T_b", "omega", "omega_srk"}
+    if record.overrides.keys() & asked or "characteristic_volume" in known or omega is None:
+        return None
+    value = increments.room_density(compound)
+    if value is None or _COLD * known.get("T_c", 0) < points.ROOM:
+        return None
+    is_large = increments.counts(compound.smiles)["C"] > estimates.MOST_CARBONS
+    if "V_c" not in known:
+        return value if is_large else None
+    volume = database("volume").COSTALD(points.ROOM, known["T_c"], known["V_c"], omega)
+    misfit = abs(compound.molar_mass / volume / value - 1)
+    return value if misfit > (0.03 if is_large else 0.1) else None
 
 
 def _anchor(record: Record) -> tuple[float, str] | None:
@@ -145,7 +165,7 @@ def add_estimates(record: Record) -> None:
 def _note_measured_density(record: Record) -> None:
     """Name the anchor. Where no estimate can carry it further, it holds around a room alone."""
     law = record.values.get("density")
-    if (law is None or isinstance(law, estimates.AnchoredCostald)) and (point := _anchor(record)):
+    if (law is None or type(law) is estimates.AnchoredCostald) and (point := _anchor(record)):
         measured = f"{point[0]:.5g} kg/m³ measured near 20 °C ({point[1]})"
         if law is None:
             record.values["density"] = laws.Constant(point[0], valid_range=_AROUND_ROOM)

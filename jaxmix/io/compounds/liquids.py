@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from jaxmix._core.errors import warn
 from jaxmix.correlations import tyn_calus_vb
 from jaxmix.io.compounds import energy_fits, fits
 from jaxmix.io.compounds.constants import is_predicted
@@ -15,6 +16,7 @@ from jaxmix.io.compounds.structure import Family, family
 from jaxmix.liquid import Liquid
 from jaxmix.liquid.component import KEYWORDS
 from jaxmix.liquid.estimators import checked_constants
+from jaxmix.liquid.kinds import coolant_advice, identity
 
 FITS = {
     "density": fits.liquid_density,
@@ -37,7 +39,11 @@ def liquids_from_names(
     keywords = inspect.signature(Liquid.from_constants).parameters
     keywords = [key for key in keywords if key not in ("name", "sources")]
     refuse_coolants(names)
-    return members(names, overrides, Liquid, keywords, _liquid)
+    liquids = members(names, overrides, Liquid, keywords, _liquid)
+    is_salt = any(identity(liquid).atoms.keys() - {"C", "H", "N", "O", "D"} for liquid in liquids)
+    if (advice := coolant_advice(liquids)) and is_salt:
+        warn(f"A salt by name is the melt, and says nothing of its brine. {advice.strip()}")
+    return liquids
 
 
 def _liquid(name: str, compound: Compound, overrides: Mapping[str, Any]) -> Liquid:
