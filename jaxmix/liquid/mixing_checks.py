@@ -248,7 +248,10 @@ def _of_excess(cell: LiquidCell, rule: Rule) -> Problems:
 def _of_unifac(cell: LiquidCell, fractions: Array) -> Problems:
     mixed, (lowest, highest) = _mixed_pairs(fractions).any(), _UNIFAC_RANGE
     remedy = 'If that is too rough, fit Rule("nrtl") to measurements.'
-    heat = f"the heat of mixing, and its part of c_p, is an estimate (UNIFAC, median error {GroupContribution.heat_error})"
+    heat = (
+        f"the heat of mixing is an estimate (UNIFAC, median error {GroupContribution.heat_error}), "
+        "and its slope, which is part of the heat_capacity, is rougher"
+    )
     far = f"UNIFAC is extrapolated outside {lowest:.0f} to {highest:.0f} K"
     insoluble = "{name} is almost insoluble here, and UNIFAC may miss its activity severalfold"
     large = stack(cell.activity_coefficients) > _UNIFAC_LARGEST

@@ -141,7 +141,7 @@ def test_the_boiling_point_has_implicit_derivatives_and_fails_alone():
 
 
 def test_mutual_diffusivity_dips_as_that_of_water_with_ethanol_does():
-    second = np.linspace(0, 1, 21)
+    second = np.linspace(0, 1, 51)
     state = named("water", "ethanol").at(T=298.15, X=binary(second))
     found = state.get("mutual_diffusivity", "pure_dilute_diffusivities")
     D, dilute = np.asarray(found["mutual_diffusivity"]), found["pure_dilute_diffusivities"][0]
@@ -150,7 +150,7 @@ def test_mutual_diffusivity_dips_as_that_of_water_with_ethanol_does():
     assert_allclose(
         D, dilute[1, 0] ** (1 - second) * dilute[0, 1] ** second * np.array(factor), 1e-9
     )
-    assert 0.25 <= second[D.argmin()] <= 0.35 and 0.3 < D.min() / D[0] < 0.4
+    assert 0.25 < second[D.argmin()] < 0.35 and 0.3 < D.min() / D[0] < 0.4
     with pytest.raises(jm.JaxmixError, match="of two components, and this mixture has 4"):
         named(*CAS).at(T=300.0, X=[0.25] * 4).get("mutual_diffusivity")
 

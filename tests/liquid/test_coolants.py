@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 
 import jaxmix as jm
 from jaxmix import LiquidMixture
+from jaxmix._core.errors import MissingDataError
 from jaxmix.cli import main
 from jaxmix.liquid.coolants import COOLANTS
 from tests.files.support import assert_identical, round_trip
@@ -100,7 +101,7 @@ def test_seawater_boils_and_an_oil_needs_no_molar_mass():
 )
 def test_what_coolprop_lacks_is_missing(name, key):
     model = coolant(name)
-    with pytest.raises(jm.MissingDataError):
+    with pytest.raises(MissingDataError):
         model.at(T=300.0, Y=[0.9, 0.1] if model.solution else None).get(key)
 
 
@@ -150,7 +151,7 @@ def test_a_coolant_is_refitted():
 def test_the_command_line_has_coolants_and_excess_rules(capsys):
     cell = ["--fractions", "mass", "--set", "T=263.15", "water=0.5", "solute=0.5"]
     assert main(["eval", "coolant:MEG", *cell, "--properties", "density"]) == 0
-    assert f"{peer('D', 'MEG', 263.15, 0.5):.2f}"[:-1] in capsys.readouterr().out
+    assert_allclose(float(capsys.readouterr().out.split(",")[-1]), peer("D", "MEG", 263.15, 0.5))
     options = ["--excess-gibbs-rule", "unifac", "--enthalpy-datum", "formation"]
     assert main(["show", "liquid:water+ethanol", *options]) == 0
     shown = capsys.readouterr().out

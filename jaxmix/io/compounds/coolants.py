@@ -123,8 +123,8 @@ def _solution(sampler: _Sampler) -> Solution:
         lowest = np.maximum(lowest, freezing)
     # CoolProp refuses a frozen solution, so each concentration has temperatures of its own.
     liquid = lowest < hottest
-    T = np.concatenate([_nodes(start, hottest, 8) for start in lowest[liquid]])
-    fractions = np.repeat(fractions[liquid], 8)
+    T = np.concatenate([_nodes(start, hottest, _MOST_DEGREE + 4) for start in lowest[liquid]])
+    fractions = np.repeat(fractions[liquid], _MOST_DEGREE + 4)
     u, v = centred(T, coldest, hottest), centred(fractions, *ends)
     for key in (*_OUTPUTS, "bubble_pressure"):
         if (values := sampler.values(key, T, fractions)) is not None:
