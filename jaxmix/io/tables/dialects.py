@@ -16,7 +16,7 @@ APPENDIX = re.compile(r"[A-Z ]*CALIBRATION (?:INPUTS|COMPUTED RESULTS|VALUES)")
 _SIGNAL = re.compile(r"\s*Sig(\d{1,4})[\t ,;]+(.*?)[\s,;]*")
 _STARTS_WITH_NUMBER = re.compile(r"\s*[-+]?\.?\d")
 _NOTE = re.compile(r"% ([\w ]+)[:,] *(.*?)[ ,]*")
-_GAPS = (r"\s{2,}", r"\s{2,}|(?<!,) (?=[A-Z][a-z ,-]{1,80} \()")
+_GAPS = (r"\s{2,}|\t", r"\s{2,}|(?<!,) (?=[A-Z][a-z ,-]{1,80} \()")
 _COMPONENTS = {3: "x y z", 6: "xx xy xz yy yz zz", 9: "xx xy xz yx yy yz zx zy zz"}
 
 
@@ -69,7 +69,7 @@ def _comsol(lines: Lines) -> Header | None:
         return None
     number, line = above[-1][0], above[-1][1].lstrip("% ").rstrip()
     splitter = Splitter("," if "," in first else SPACE)
-    width = len(next(splitter.split([first], strict=False)))
+    width = len(splitter.sample([(start, first)])[0][1])
     # Only one space follows a long name, and the next begins with a capital letter.
     ways = splitter.sample([(0, line)])[0][1], *(re.split(gap, line) for gap in _GAPS)
     names = next((names for names in ways if len(names) == width), None)
