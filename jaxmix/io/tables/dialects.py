@@ -64,7 +64,7 @@ def _comsol(lines: Lines) -> Header | None:
     """Notes such as `% Length unit: mm`, which is that of the coordinates, and then the names."""
     start, first = _first_numbers(lines)
     above = [(number, line) for number, line in lines if number < start and line.startswith("%")]
-    notes = dict(found.groups() for _, line in above if (found := _NOTE.fullmatch(line[:99])))
+    notes = {found[1]: found[2] for _, line in above if (found := _NOTE.fullmatch(line[:99]))}
     if "COMSOL" not in notes.get("Version", ""):
         return None
     number, line = above[-1][0], above[-1][1].lstrip("% ").rstrip()
