@@ -1,6 +1,6 @@
 """How often a 95 % band holds the truth after a calibration in three stages.
 
-    python benchmarks/stages.py [--sets 2000]
+    python benchmarks/stages.py [--sets 1000]
 
 All is synthetic. Thermogravimetry gives a first-order reaction's prefactor and activation energy.
 Calorimetry then gives its heat, and the temperature drop across a steadily heated slab gives the
@@ -62,7 +62,7 @@ def calibrate(random, carry=True):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--sets", type=int, default=2000, help="synthetic calibrations")
+    parser.add_argument("--sets", type=int, default=1000, help="synthetic calibrations")
     sets = parser.parse_args().sets
     jax.config.update("jax_enable_x64", True)
     truth = np.asarray(prediction(TRUTH))
