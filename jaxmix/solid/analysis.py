@@ -23,7 +23,7 @@ from jaxmix.solid.trajectory import accuracy, trajectory
 
 _STRIDE = 25.0  # K; no step of the solver passes over a larger excursion unseen
 _OXYGEN_STRIDE = 0.01  # the same, for the mole fraction of oxygen
-_SPARE_STEPS = 1000  # beyond one for each point of the history
+_SPARE_STEPS = 1000  # beyond one for every two points of the history
 
 Conditions = tuple[Array, Array]  # T and oxygen
 
@@ -143,7 +143,7 @@ class _Curve(AbstractProgram):
         sample = _Sample(material, given["xi"], duration)
 
         def conditions(t: Array) -> Conditions:
-            after = jnp.clip(jnp.searchsorted(progress, t, method="scan_unrolled"), 1, last)
+            after = jnp.clip(jnp.searchsorted(progress, t, method="compare_all"), 1, last)
             span = progress[after] - progress[after - 1]
             back = divide_or_zero(progress[after] - t, span, span <= 0)
             return tuple(x[after] + back * (x[after - 1] - x[after]) for x in (T, oxygen))
@@ -156,7 +156,7 @@ class _Curve(AbstractProgram):
             stops=jnp.concatenate(
                 [_stops(progress, T, _STRIDE), _stops(progress, oxygen, _OXYGEN_STRIDE)]
             ),
-            max_steps=_SPARE_STEPS + self.points,
+            max_steps=_SPARE_STEPS + self.points // 2,
         )
         rates, stiffness = jax.vmap(sample.rates)(solved.y, (T, oxygen))
         # A fast reaction's rate would magnify the error in the little that is left of its reactant.
@@ -167,7 +167,8 @@ class _Curve(AbstractProgram):
 
 
 def _stops(times: Array, x: Array, stride: float) -> Array:
-    """The time at the higher end of each interval in which x completes one more stride of travel."""
+    """The time at the higher end of each interval in which x has travelled one more stride."""
+    times, x = lax.optimization_barrier((times, x))  # XLA is slow to fold constant histories
     change = jnp.diff(x)
     strides = jnp.floor(jnp.cumsum(jnp.abs(change)) / stride)
     higher = jnp.where(change > 0, times[1:], times[:-1])
