@@ -89,11 +89,16 @@ def _of_child(node: Any, key: Any, unit: Any) -> Any:
         return unit
     name, form = jax.tree_util.keystr((key,), simple=True), type(node).__name__
     if isinstance(node, dict):  # a user's keys mean nothing, unlike those of a rule's parameters
-        return _BY_NAME.get(name) if unit is dict else unit
+        units = _BY_NAME if unit is dict else unit
+        return units.get(name) if isinstance(units, dict) else unit
     if not type(node).__module__.startswith("jaxmix."):
         return None
     if (form, name) == ("Rule", "parameters"):
         return dict
+    if (form, name) == ("Material", "components"):
+        return {key: mixed.unit for key, mixed in node.properties.items()}
+    if (form, name) == ("Component", "properties"):
+        return unit
     if (form, name) == ("Reaction", "products"):
         return "-"
     if name == "prefactor" and node.exponent is not None:

@@ -12,7 +12,7 @@ from jaxmix._core.composition import as_input
 from jaxmix._core.constants import ABSENT
 from jaxmix._core.errors import suggests_keywords
 from jaxmix._core.leaves import NON_NEGATIVE, POSITIVE, Interval
-from jaxmix._core.safe import divide, divide_or_zero, non_negative, rounding
+from jaxmix._core.safe import divide, divide_or_zero, non_negative, plus_zero, rounding
 from jaxmix._engine.parts import Parts, dot, each, largest, present, split, stack, sum_of, total
 from jaxmix._engine.problems import Problems, Reason
 from jaxmix.rules.means import shares
@@ -20,6 +20,7 @@ from jaxmix.rules.registry import Parameter, rule
 from jaxmix.rules.shapes import ASPECT_RATIO, Axis, isotropic_axes, sphere_axes, spheroid_axes
 
 _TRANSPORT = ("conductivity", "gas_transfer", "permeability")
+_SCARCE = 0.01
 _UP_TO_ONE = Interval(0.0, 1.0, open_lower=True)
 
 
@@ -62,8 +63,24 @@ def _embedded(
     return divide_or_zero(flux, field, sum_of(v) < ABSENT)
 
 
+def lacks_host(fractions: Parts, host: int) -> Problems:
+    """The cells in which a rule's continuous phase is too scarce to surround the others."""
+    reason = Reason(
+        f"the rule's host takes under {_SCARCE:.0%} of the volume, and cannot be continuous",
+        "Name a host that is there, or use bruggeman, which has none.",
+    )
+    return {reason: fractions[host] < _SCARCE * sum_of(fractions)}
+
+
+def _lacks_host_among_several(fractions: Parts, host: int) -> Problems:
+    """Maxwell's rule runs on to thin walls around one phase, as in a foam, and to that phase."""
+    several = sum_of(fractions) - fractions[host] - largest(fractions) > _SCARCE
+    return {reason: scarce & several for reason, scarce in lacks_host(fractions, host).items()}
+
+
 @rule(
     name="maxwell",
+    problems=_lacks_host_among_several,
     basis="volume",
     serves=_TRANSPORT,
     parameters={"sphericity": Parameter(_UP_TO_ONE, rank=1)},
@@ -111,7 +128,12 @@ def maxwell(continuous: Any, dispersed: Any, fraction: Any, sphericity: Any = 1.
     return _maxwell(pair(1 - phi, phi), pair(k_c, k_d), 0, pair(s, s) if np.ndim(s) else s)
 
 
-@rule(basis="volume", serves=_TRANSPORT, parameters={"aspect_ratio": ASPECT_RATIO})
+@rule(
+    basis="volume",
+    serves=_TRANSPORT,
+    problems=_lacks_host_among_several,
+    parameters={"aspect_ratio": ASPECT_RATIO},
+)
 def maxwell_garnett(fractions: Parts, values: Parts, host: int, aspect_ratio: Any = 1.0) -> Array:
     """Fricke's rule for randomly oriented spheroids in a host: Σ vⱼ wⱼ kⱼ / Σ vⱼ wⱼ.
 
@@ -135,8 +157,19 @@ def maxwell_garnett(fractions: Parts, values: Parts, host: int, aspect_ratio: An
 def _coated_spheres(fractions: Parts, values: Parts, sign: int) -> Array:
     """Spheres in the present phase whose value, times `sign`, is least."""
     v = shares(fractions)
-    host = jnp.argmin(jnp.where(stack(present(v)), sign * stack(values), jnp.inf))
-    return _embedded(v, values, host, sphere_axes(values))
+    here = stack(present(v))
+    host = jnp.argmin(jnp.where(here, sign * stack(values), jnp.inf))
+    k_host = total(lambda own, k: jnp.where(own, k, 0), _host_flags(host, values), values)
+
+    def as_new_host(share: Array, k: Array) -> Array:
+        """What a second phase adds by taking over as the host, which it does with no jump."""
+        takes_over = (jnp.sum(here) == 1) & (sign * k < sign * k_host) & (k > 0) & (k_host >= 0)
+        share, k = jnp.where(takes_over, share, 0), jnp.where(takes_over, k, 1)
+        old, gain = jnp.where(takes_over, k_host, 1), share * (k - k_host)
+        hosting, hosted = (divide(old + 2 * k0, k + 2 * k0 - gain) for k0 in (k, old))
+        return gain * (hosting - hosted)
+
+    return plus_zero(_embedded(v, values, host, sphere_axes(values)), total(as_new_host, v, values))
 
 
 @rule(basis="volume", serves=_TRANSPORT)
@@ -144,7 +177,7 @@ def hashin_shtrikman_lower(fractions: Parts, values: Parts) -> Array:
     """The least that an isotropic mixture can conduct, 1 / Σ (vⱼ / (kⱼ + 2k₀)) − 2k₀.
 
     k₀ is the smallest value among the phases present. The bound jumps when a phase with a smaller
-    one appears, and the derivative leaves that jump out.
+    one joins two others, and the derivative leaves that jump out.
 
     Source: Z. Hashin and S. Shtrikman, J. Appl. Phys. 33, 3125 (1962).
 
@@ -222,6 +255,7 @@ def lewis_nielsen(
     basis="volume",
     serves=("conductivity",),
     because="its interface resistance is a thermal one",
+    problems=_lacks_host_among_several,
     parameters={
         "radius": Parameter(POSITIVE, rank=1),
         "interface_resistance": Parameter(NON_NEGATIVE, rank=1),

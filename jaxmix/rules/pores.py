@@ -112,8 +112,8 @@ def millington_quirk(
     """The effective diffusivity D φ^(4/3) (1 − S)^(10/3) of a gas in a partly wet medium.
 
     `diffusivity` D is that of the free gas in m²/s; in a `Rule`, `host` names the gas.
-    `saturation` S is the share of the pores that holds liquid. A material's porosity already
-    leaves out its liquid components, so do not count them again in S.
+    `saturation` S is the share of the pores that holds liquid. A material adds that of its
+    liquids with `in_pores=True` and leaves the others out of φ, so do not count either in S.
 
     Source: R. J. Millington and J. P. Quirk, Trans. Faraday Soc. 57, 1200 (1961).
 

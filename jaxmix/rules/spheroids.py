@@ -12,6 +12,7 @@ from jaxmix._core.logarithm import power_or_zero
 from jaxmix._core.root import find_root
 from jaxmix._core.safe import divide, non_negative, rounding, share
 from jaxmix._engine.parts import Parts, stack
+from jaxmix.rules.hosted import lacks_host
 from jaxmix.rules.means import shares
 from jaxmix.rules.registry import rule
 from jaxmix.rules.self_consistent import NOT_FOR_FLOW
@@ -82,7 +83,7 @@ def _onset_slopes(A: Array, r: Array) -> Array:
     return non_negative(s1 + s2 + power_or_zero((s1 - s2) ** 2 + 4 * A[0] * A[1], 0.5)) / 2
 
 
-@rule(**_FACTS)
+@rule(**_FACTS, problems=lacks_host)
 def differential_bruggeman(
     fractions: Parts, values: Parts, host: int, aspect_ratio: Any = 1.0
 ) -> Array:

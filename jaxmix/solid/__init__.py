@@ -5,9 +5,10 @@ from jaxmix.solid import checks
 from jaxmix.solid.cell import MaterialCell
 from jaxmix.solid.component import FIELDS, Component
 from jaxmix.solid.material import Material, MaterialState, filling
+from jaxmix.solid.mixed import Mixed
 from jaxmix.solid.reaction import Reaction
 
-__all__ = ["Component", "Material", "MaterialState", "Reaction"]
+__all__ = ["Component", "Material", "MaterialState", "Mixed", "Reaction"]
 
 declare(
     Family(

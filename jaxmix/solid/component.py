@@ -1,5 +1,6 @@
 """One constituent of a material."""
 
+from collections.abc import Mapping
 from typing import Any, Literal
 
 import equinox as eqx
@@ -16,8 +17,9 @@ from jaxmix._core.leaves import (
     Interval,
 )
 from jaxmix.correlations import chapman_enskog_diffusivity
-from jaxmix.laws.base import AbstractLaw, LawLike
-from jaxmix.laws.fields import Fields
+from jaxmix.laws.base import AbstractLaw, LawLike, as_law
+from jaxmix.laws.fields import Fields, label
+from jaxmix.solid.mixed import check_by_name
 
 FIELDS = Fields(
     laws={
@@ -64,8 +66,11 @@ class Component(eqx.Module):
     emissivity: AbstractLaw
     absorption: AbstractLaw
     swelling: Array
+    properties: dict[str, AbstractLaw]
+    in_pores: bool = eqx.field(static=True)
 
     def __init__(self, name: str, phase: Literal["solid", "liquid", "gas"], **given: Any) -> None:
+        properties, in_pores = given.pop("properties", None), given.pop("in_pores", False)
         check_names([name])
         check_choice("phase", phase, _NEEDED)
         for key in given:
@@ -75,6 +80,11 @@ class Component(eqx.Module):
                 raise JaxmixError(f"The {phase} {name!r} has no {key}. Give it {key}=...")
         self.name, self.phase = name, phase
         FIELDS.fill(self, given)
+        if not isinstance(in_pores, bool) or (in_pores and phase != "liquid"):
+            raise JaxmixError(f"in_pores of {name!r} must be False or, for a liquid, True.")
+        self.in_pores = in_pores
+        check_by_name(properties := {} if properties is None else properties, "4.2")
+        self.properties = {key: as_law(law, label(self, key)) for key, law in properties.items()}
 
     def __check_init__(self) -> None:
         FIELDS.check(self)
@@ -100,6 +110,7 @@ class Component(eqx.Module):
         swelling: ArrayLike = 1.0,
         intrinsic_density: LawLike | None = None,
         porosity: ArrayLike | None = None,
+        properties: Mapping[str, LawLike] | None = None,
     ) -> "Component":
         """A solid. Its density, heat capacity and conductivity are required.
 
@@ -116,6 +127,8 @@ class Component(eqx.Module):
             swelling: The share of its volume that adds to the bulk volume, in [0, 1].
             intrinsic_density: Density of its skeleton in kg/m³. By default, `density`.
             porosity: Its own void fraction, as another way to give `intrinsic_density`.
+            properties: Its laws of your own properties, by the names that the material gives them
+                in its `properties`. They may be `laws.Orthotropic`.
         """
         return cls(phase="solid", **_keywords(locals()))
 
@@ -135,12 +148,17 @@ class Component(eqx.Module):
         swelling: ArrayLike = 0.0,
         intrinsic_density: LawLike | None = None,
         porosity: ArrayLike | None = None,
+        properties: Mapping[str, LawLike] | None = None,
+        in_pores: bool = False,
     ) -> "Component":
         """A liquid, with the keywords of `solid`.
 
         By default it is bound moisture: it adds mass and heat capacity, but no volume, and so no
         conductivity or emissivity. Give a melt `swelling=1`, and a material with liquid in its
         pores `conductivity_basis="pores"`.
+
+        With `in_pores=True` it is free to flow, as water is in sand. Its volume then counts as pore
+        space for the permeability, and sets the cell's `saturation`.
         """
         return cls(phase="liquid", **_keywords(locals()))
 
@@ -158,6 +176,7 @@ class Component(eqx.Module):
         emissivity: LawLike = 0.0,
         absorption: LawLike = 0.0,
         swelling: ArrayLike = 0.0,
+        properties: Mapping[str, LawLike] | None = None,
     ) -> "Component":
         """A pore gas. Its `molar_mass` (kg/mol), heat capacity and conductivity are required.
 
@@ -169,6 +188,11 @@ class Component(eqx.Module):
 
 def _keywords(arguments: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in arguments.items() if name != "cls"}
+
+
+def datum(component: Component, name: str) -> Any:
+    """One of a component's laws or numbers, built in or a user's own; None if it has none."""
+    return getattr(component, name) if name in FIELDS.names else component.properties.get(name)
 
 
 class Term(eqx.Module):

@@ -28,7 +28,15 @@ class AbstractContents(AbstractCell[AbstractMaterial]):
     @property
     def xi(self) -> Parts:
         """The concentrations, as the plan of the moment lays them out."""
-        return split(self.given["xi"])
+        return split(self.given["xi"]) if "xi" in self.given else self._filling(self.T)
+
+    def _filling(self, T: Array) -> Parts:
+        """ξ of a material's only component, where it fills the cell."""
+        note(law_of("density"))
+        (only,) = self.model.components
+        if only.density is None:
+            return split(1 / component.specific_volume(Term(None, only.molar_mass), T)[None])
+        return split(only.density.evaluate(T)[None])
 
     @cached_property
     def gases(self) -> list[int]:
@@ -38,11 +46,15 @@ class AbstractContents(AbstractCell[AbstractMaterial]):
     def _condensed(self) -> list[int]:
         return [j for j, part in enumerate(self.model.components) if part.phase != "gas"]
 
+    @cached_property
+    def _pore_liquids(self) -> list[int]:
+        return [j for j, part in enumerate(self.model.components) if part.in_pores]
+
     def datum(self, name: str, indices: list[int] | None = None, axis: str = "x") -> Listed:
         note(law_of(name), indices)
         everyone = self.model.components
         members = everyone if indices is None else [everyone[j] for j in indices]
-        return Listed(along(getattr(member, name), axis) for member in members)
+        return Listed(along(component.datum(member, name), axis) for member in members)
 
     def _values(self, name: str, indices: list[int] | None = None, axis: str = "x") -> Parts:
         """A law of each component at T, and 0 where it has none."""
@@ -65,17 +77,21 @@ class AbstractContents(AbstractCell[AbstractMaterial]):
             terms.append(Term(getattr(part, key), getattr(part, number)))
         return Listed(terms).map(lambda term: formula(term, self.T))
 
-    def _per_volume(self, per_mass: Callable[[AbstractLaw], Array], indices: list[int]) -> Array:
-        """Σ ξⱼ xⱼ over some components, where xⱼ follows from the law of heat capacity."""
+    def _per_volume(
+        self, per_mass: Callable[[AbstractLaw, Array], Array], indices: list[int], T: Array
+    ) -> Array:
+        """Σ ξⱼ xⱼ over some components, where xⱼ follows from the law of heat capacity at T."""
+        xi = self.xi if "xi" in self.given else self._filling(T)  # T may be a solver's trial
         if not indices:
-            return jnp.zeros_like(self.total_density)
-        return dot(select(self.xi, indices), self.datum("heat_capacity", indices).map(per_mass))
+            return jnp.zeros_like(sum_of(xi))
+        laws = self.datum("heat_capacity", indices)
+        return dot(select(xi, indices), laws.map(lambda law: per_mass(law, T)))
 
     def _stored_heat(self, indices: list[int], T: Array) -> Array:
-        return self._per_volume(lambda law: law.evaluate(T), indices)
+        return self._per_volume(lambda law, T: law.evaluate(T), indices, T)
 
     def _enthalpy(self, T: Array) -> Array:
-        return self._per_volume(lambda law: law.integral(T), self._condensed)
+        return self._per_volume(lambda law, T: law.integral(T), self._condensed, T)
 
     @cached_property
     def _volumes(self) -> Parts:
@@ -105,7 +121,7 @@ class AbstractContents(AbstractCell[AbstractMaterial]):
         return each(lambda xi, v: non_negative(xi * v), self.xi, self._true_specific_volumes)
 
     @cached_property
-    def _gas_moles(self) -> Parts:
+    def gas_moles(self) -> Parts:
         return each(
             lambda xi, M: xi * (1 / M),
             select(self.xi, self.gases),
@@ -161,6 +177,24 @@ class AbstractContents(AbstractCell[AbstractMaterial]):
     def porosity(self) -> Array:
         """1 − Σ ξ / ρ_intrinsic over solids and liquids, within [0, 1]."""
         return clamp_fraction(1 - self.skeleton)
+
+    @cached_property
+    def pore_space(self) -> Array:
+        """The porosity, with the volume of the liquids in the pores."""
+        if not self._pore_liquids:
+            return self.porosity
+        liquid = dot(
+            *(select(own, self._pore_liquids) for own in (self.xi, self._true_specific_volumes))
+        )
+        return clamp_fraction(1 - (self.skeleton - liquid))
+
+    @quantity("-")
+    def saturation(self) -> Array:
+        """The share of the pore space that liquids with `in_pores=True` fill."""
+        if not self._pore_liquids:
+            return jnp.zeros_like(self.T)
+        liquid = sum_of(select(self.true_volumes, self._pore_liquids))
+        return clamp_fraction(divide_or_zero(liquid, self.pore_space, self.pore_space < ABSENT))
 
     @quantity("J/m^3/K")
     def volumetric_heat_capacity(self) -> Array:
