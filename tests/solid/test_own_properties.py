@@ -84,7 +84,7 @@ def test_saved_and_loaded(tmp_path):
     jm.save(ELECTRODE, tmp_path / "electrode.yaml")
     again = jm.load_material(tmp_path / "electrode.yaml")
     assert jax.tree.structure(again) == jax.tree.structure(ELECTRODE)
-    assert jm.parameters(again) == jm.parameters(ELECTRODE)
+    np.testing.assert_equal(*jax.device_get([jm.parameters(again), jm.parameters(ELECTRODE)]))
 
 
 @pytest.mark.parametrize(

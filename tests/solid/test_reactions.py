@@ -128,7 +128,7 @@ def test_a_file_of_format_3_keeps_opening(tmp_path):
     jm.save(material, tmp_path / "again.yaml")
     again = jm.load_material(tmp_path / "again.yaml")
     assert jax.tree.structure(again) == jax.tree.structure(material)
-    assert jm.parameters(again) == jm.parameters(material)
+    np.testing.assert_equal(*jax.device_get([jm.parameters(again), jm.parameters(material)]))
     state = again.at(T=373.15, xi={"clay": 1000.0, "brine": 250.0})
     got = state.get("saturation", "ionic_conductivity", "volumetric_heat_capacity", *SOURCES)
     rate = 2.0 * 373.15**0.5 * np.exp(-3e4 / (R * 373.15)) * 250
