@@ -2,7 +2,6 @@
 
 import argparse
 import dataclasses
-import inspect
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -188,16 +187,11 @@ class Cells:
     def _check_complete(self, *, offers_range: bool) -> None:
         names, unit = self._model.names, self._declared.get(self.composition, Quantity("-")).unit
         given = {field.quantity for field in self.sources}
-        own = family_of(self._model).cell.inputs
-        scalars = [name for name, declared in own.items() if declared.ndim == 0]
-        parameters = inspect.signature(self._model.at).parameters
-        lacking = [
-            n
-            for n in scalars
-            if parameters[n].default is inspect.Parameter.empty and n not in given
-        ]
-        if lacking or given.isdisjoint(scalars):
-            name = (lacking or scalars)[0]
+        cell = family_of(self._model).cell
+        # Inputs such as oxygen, which are no properties, do not fix a state.
+        fixing = [n for n, own in cell.inputs.items() if n in cell.properties and not own.ndim]
+        if given.isdisjoint(fixing):
+            name = fixing[0]
             more = ", or --temperatures START:STOP:STEP" if offers_range and name == "T" else ""
             raise JaxmixError(
                 f"{name} is not given. Give a table with a column {name}, or --set "

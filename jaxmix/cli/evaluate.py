@@ -125,7 +125,7 @@ class Results:
         return [
             Column(
                 self._label(*field),
-                self._declared[field.quantity].unit,
+                self._declared[field.quantity].unit.strip("?"),  # an unknown unit is left out
                 inputs[field.quantity][:, *field.entry],
             )
             for field in self._given

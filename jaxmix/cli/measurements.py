@@ -161,8 +161,9 @@ def _read_file(
                 column.expect(properties[field.quantity].unit)
         if not measured:
             raise JaxmixError(
-                f"{stream.path} has no measurements. Name a column after one of the properties: "
-                f"{listing(name for name in properties if name not in inputs)}."
+                f"{stream.path} has no measurements. Name a column after a property, or say "
+                "which it holds with --column PROPERTY=HEADING. The properties are "
+                f"{listing(n for n, q in properties.items() if n not in inputs and not q.ndim)}."
             )
         for field, column in sigmas.items():
             if field not in measured:
