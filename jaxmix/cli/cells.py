@@ -189,7 +189,8 @@ class Cells:
         given = {field.quantity for field in self.sources}
         cell = family_of(self._model).cell
         # Inputs such as oxygen, which are no properties, do not fix a state.
-        fixing = [n for n, own in cell.inputs.items() if n in cell.properties and not own.ndim]
+        scalars = [name for name, declared in cell.inputs.items() if declared.ndim == 0]
+        fixing = [name for name in scalars if name in cell.properties] or scalars
         if given.isdisjoint(fixing):
             name = fixing[0]
             more = ", or --temperatures START:STOP:STEP" if offers_range and name == "T" else ""

@@ -22,7 +22,7 @@ from jaxmix.io.tables.table import Table, folded, matches
 from jaxmix.io.tables.units import is_unit, same_dimension
 
 _WORDS = "sigma|σ|std|stdev|sd|err|error|uncertainty"
-_SIGMA = re.compile(rf"(?:{_WORDS})[ _.](.+)|(.+)[ _.](?:{_WORDS})", re.IGNORECASE)
+_SIGMA = re.compile(rf"(.+)[ _.](?:{_WORDS})|(?:{_WORDS})[ _.](.+)", re.IGNORECASE)
 # Too short to be trusted alone, so each must have a unit of its property's dimension.
 _SYMBOLS = {
     "conductivity": ("k", "λ", "lambda"),

@@ -7,13 +7,22 @@ import pytest
 from numpy.testing import assert_allclose
 
 from jaxmix._engine.family import FAMILIES
-from jaxmix.cli import arguments
+from jaxmix.cli import arguments, measurements, models
 from jaxmix.cli.values import number
 from jaxmix.io.models import bundled_names
 
 DECK = """
 &MATL ID='M', DENSITY=500., CONDUCTIVITY=0.2, SPECIFIC_HEAT=1.5, N_REACTIONS=1, A=1E6, E=8E4,
       N_O2=1., NU_SPEC=1., SPEC_ID='METHANE', HEAT_OF_REACTION=0. /
+"""
+OWN = """
+jaxmix: material
+format_version: 3
+properties:
+  sigma: {unit: mS/cm, rule: parallel}
+  price: {unit: "$/m3", rule: parallel}
+components:
+  - {name: a, density: 1, heat_capacity: 1, conductivity: 1, properties: {sigma: 1, price: 2}}
 """
 
 
@@ -45,6 +54,27 @@ def test_a_column_gives_one_entry_of_a_parameter(jaxmix):
     table = "virgin.conductivity.coefficients[0] (mW/m/K)\n100\n200\n"
     found = jaxmix("eval wood.yaml table.csv --set T=300 virgin=400 -p conductivity", table).table
     assert_allclose(found["conductivity"], [0.13, 0.23])
+
+
+def test_measurements_of_a_users_own_property_arrive_in_its_unit(jaxmix):
+    Path("own.yaml").write_text(OWN)
+    Path("own.csv").write_text("T,sigma (S/m),sigma_std (S/m),price [$/m3]\n300,0.25,0.01,3\n")
+    parsed = arguments.parse(["fit", "own.yaml", "own.csv"])
+    data = measurements.read(models.load(parsed), parsed)
+    found = [data.observed["sigma"], data.sigma["sigma"], data.observed["price"]]
+    assert_allclose(found, [[2.5], [0.1], [3]])
+
+
+def test_a_coolant_needs_only_its_solute(jaxmix):
+    coolprop = pytest.importorskip("CoolProp.CoolProp")
+    outcome = jaxmix("eval coolant:MEG table.csv -p density", "T,solute (%)\n300,30\n")
+    assert "as mass fractions" in outcome.err
+    expected = coolprop.PropsSI("D", "T", 300, "P", 1e5, "INCOMP::MEG[0.3]")
+    assert_allclose(outcome.table["density"], expected, rtol=1e-9)
+
+
+def test_a_pressure_alone_does_not_fix_a_liquid(jaxmix):
+    assert "T is not given" in jaxmix("eval liquid.yaml --set p=1bar thin=1").err
 
 
 def test_a_value_arrives_in_the_models_own_unit():

@@ -55,7 +55,8 @@ class Column:
     def unit(self) -> Unit | None:
         """The unit that the file gives, once it is checked."""
         written = self.heading.unit
-        if self.is_text or (self.is_text is None and written and not is_unit(written)):
+        may_be_any = self.is_text is None or written == self.expected  # as a user's own unit may
+        if self.is_text or (may_be_any and written and not is_unit(written)):
             return None
         try:
             if self.expected is not None and (doubt := self._doubt(self.expected)):
