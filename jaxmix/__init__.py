@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from jaxmix import correlations, faces, laws, rules
 from jaxmix._core.errors import JaxmixError, JaxmixWarning
 from jaxmix._core.paths import parameters, replace
+from jaxmix.fluid import Fluid
 from jaxmix.gas import GasMixture, Species
 from jaxmix.liquid import Liquid, LiquidMixture
 from jaxmix.rules.bound import Rule
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     from jaxmix import plot, sensitivity
     from jaxmix.fitting import fit
     from jaxmix.io.model_file.read import load
-    from jaxmix.io.models import load_gas, load_liquid, load_material, save
+    from jaxmix.io.models import load_fluid, load_gas, load_liquid, load_material, save
     from jaxmix.io.tables import read_table
 
 # Imported at first use, since a solver that only evaluates models needs none of them.
@@ -32,6 +33,7 @@ _LATER = {
 
 __all__ = [
     "Component",
+    "Fluid",
     "GasMixture",
     "JaxmixError",
     "JaxmixWarning",
@@ -45,6 +47,7 @@ __all__ = [
     "fit",
     "laws",
     "load",
+    "load_fluid",
     "load_gas",
     "load_liquid",
     "load_material",

@@ -1,0 +1,1 @@
+"""Pure fluids from the data that come with CoolProp."""
