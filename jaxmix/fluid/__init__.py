@@ -13,7 +13,9 @@ __all__ = ["Fluid", "FluidState"]
 
 def _from_names(names: Sequence[str], **options: object) -> Fluid:
     if len(names) != 1 or options:
-        raise JaxmixError("A fluid is one name with no options. For a mixture, use gas: or liquid:.")
+        raise JaxmixError(
+            "A fluid is one name with no options. For a mixture, use gas: or liquid:."
+        )
     return Fluid.from_name(names[0])
 
 

@@ -15,8 +15,9 @@ from jaxmix._engine.plan import Work
 from jaxmix.eos.relations import AbstractFluidCell
 from jaxmix.fluid.fields import AbstractFluid, unit_of
 from jaxmix.fluid.flash import Equilibrium, flash
-from jaxmix.fluid.phase import Phase
-from jaxmix.fluid.transport import VISCOUS_LENGTH, critical_diffusion
+from jaxmix.fluid.methane import friend_conductivity
+from jaxmix.fluid.phase import Phase, in_turn
+from jaxmix.fluid.transport import critical_diffusion, viscous_growth
 
 
 class FluidCell(AbstractFluidCell[AbstractFluid]):
@@ -64,7 +65,7 @@ class FluidCell(AbstractFluidCell[AbstractFluid]):
     def _needs(self, name: str) -> Any:
         if (data := getattr(self.model, name)) is None:
             raise MissingDataError(
-                f"{self.model.name} has no {name}, as its source has none. Ask for other "
+                f"This fluid has no {name}, as its source has none. Ask for other "
                 "properties, or estimate it with a GasMixture or a LiquidMixture."
             )
         return data
@@ -163,7 +164,10 @@ class FluidCell(AbstractFluidCell[AbstractFluid]):
         """∂T/∂p at fixed enthalpy."""
         phases = self.phases
         single = phases.by_mass(
-            *((own.thermal_pressure / own.stiffness - 1) * own.volume / own.cp for own in phases[:2])
+            *(
+                (own.thermal_pressure / own.stiffness - 1) * own.volume / own.cp
+                for own in phases[:2]
+            )
         )
         boiling = divide_or_zero(jnp.ones_like(single), self._saturation_slope, ~phases.boiling)
         scale = self.model.T_reducing / unit_of(self.model, "p")
@@ -174,8 +178,7 @@ class FluidCell(AbstractFluidCell[AbstractFluid]):
         """The phases, for the properties of which two phases have no single value."""
         return self.phases
 
-    def _by_volume(self, of_phase: Callable[[Phase], Array]) -> Array:
-        liquid, vapor = map(of_phase, self.blended[:2])
+    def _by_volume(self, liquid: Array, vapor: Array) -> Array:
         return (1 - self.void_fraction) * liquid + self.void_fraction * vapor
 
     @quantity("J/kg/K")
@@ -191,51 +194,70 @@ class FluidCell(AbstractFluidCell[AbstractFluid]):
     @quantity("1/Pa")
     def isothermal_compressibility(self) -> Array:
         """(∂ρ/∂p) / ρ at fixed temperature. Of two phases, the mean by volume."""
-        reduced = self._by_volume(lambda own: jnp.exp(-own.x - own.y) / own.stiffness)
+        reduced = self._by_volume(
+            *(jnp.exp(-own.x - own.y) / own.stiffness for own in self.blended[:2])
+        )
         return reduced / unit_of(self.model, "p")
 
     @quantity("1/K")
     def thermal_expansion(self) -> Array:
         """−(∂ρ/∂T) / ρ at fixed pressure. Of two phases, the mean by volume."""
-        return self._by_volume(lambda own: own.thermal_pressure / own.stiffness) / self.T
+        return (
+            self._by_volume(*(own.thermal_pressure / own.stiffness for own in self.blended[:2]))
+            / self.T
+        )
 
-    def _correlation_length(self, phase: Phase) -> Array:
-        return self._needs("critical_region").length(phase.T, jnp.exp(phase.y), phase.stiffness)
+    def _of_each_phase(self, function: Callable[..., Any], *more: list[Any]) -> list[Any]:
+        """`function(phase, its entry of each list)`, for the liquid and for the vapour."""
+        liquid, vapor, *_ = self.blended
+        items = list(zip((liquid, vapor), *more, strict=True))
+        if liquid is vapor:
+            return [function(*items[0])] * 2
+        return in_turn(lambda item: function(*item), items)
 
-    def _viscosity_of(self, phase: Phase) -> Array:
-        surface = self._needs("viscosity")
-        size = self._correlation_length(phase) / VISCOUS_LENGTH
-        return surface(phase.x, jnp.exp(phase.y)) * jnp.exp(surface.critical / 2 * log1p(size**2))
+    @cached_property
+    def _viscosities(self) -> list[tuple[Array, Array]]:
+        """Of each phase, with its correlation length."""
+        surface, region = self._needs("viscosity"), self._needs("critical_region")
+
+        def of_phase(phase: Phase) -> tuple[Array, Array]:
+            delta = jnp.exp(phase.y)
+            length = region.length(phase.T, delta, phase.stiffness)
+            enhancement = jnp.exp(surface.critical * log1p(viscous_growth(length)))
+            return surface(phase.x, delta) * enhancement, length
+
+        return self._of_each_phase(of_phase)
 
     @quantity("Pa*s")
     def viscosity(self) -> Array:
         """Dynamic viscosity. Of two phases, McAdams' harmonic mean by mass."""
-        phases = self.blended
-        return 1 / phases.by_mass(*(1 / self._viscosity_of(own) for own in phases[:2]))
+        return 1 / self.blended.by_mass(*(1 / own for own, _ in self._viscosities))
 
     @quantity("W/m/K")
     def conductivity(self) -> Array:
         """With the critical enhancement. Of two phases, the mean by volume."""
-        surface, model = self._needs("conductivity"), self.model
+        surface, region = self._needs("conductivity"), self._needs("critical_region")
 
-        def of_phase(phase: Phase) -> Array:
-            delta, length = jnp.exp(phase.y), self._correlation_length(phase)
-            if model.viscosity is None:  # the surface then stands for the enhancement too
-                return surface(phase.x, delta)
-            cutoff, ratio = self._needs("critical_region").cutoff, phase.cv / phase.cp
-            diffusion = critical_diffusion(jnp, length, cutoff, self.T, delta, ratio)
-            capacity = delta * model.density_reducing * phase.cp * self.gas_constant
-            enhancement = capacity * divide(diffusion, self._viscosity_of(phase))
-            return surface(phase.x, delta) + surface.critical * enhancement
+        def of_phase(phase: Phase, viscous: tuple[Array, Array]) -> Array:
+            (viscosity, length), delta = viscous, jnp.exp(phase.y)
+            T, density = phase.T * self.model.T_reducing, delta * self.model.density_reducing
+            if region.friend is not None:
+                slopes = phase.thermal_pressure, phase.stiffness
+                added = friend_conductivity(jnp, region.friend.vapor, T, density, viscosity, slopes)
+            else:
+                ratio, cp = phase.cv / phase.cp, phase.cp * unit_of(self.model, "entropy")
+                diffusion = critical_diffusion(jnp, length, region.cutoff, T, delta, ratio)
+                added = density * cp * divide(diffusion, viscosity)
+            return surface(phase.x, delta) + surface.critical * added
 
-        return self._by_volume(of_phase)
+        return self._by_volume(*self._of_each_phase(of_phase, self._viscosities))
 
     def _saturated_at(self, name: str, value: Array) -> tuple[Equilibrium, Array]:
         """The two phases at a T or a p, held at the cold end, and whether it is supercritical."""
         model, coldest = self.model, self.model.saturation.coldest
         if model.limits.glide is not None:
             raise MissingDataError(
-                f"{model.name} is a blend, which boils over a range and has no one saturated "
+                "This fluid is a blend, which boils over a range and has no one saturated "
                 "state. Use a pure fluid, or a flash code."
             )
         top, end = (model.T_c, coldest.x) if name == "T" else (model.p_c, coldest.log_p)

@@ -125,4 +125,6 @@ def _near_moved_critical_point(cell: FluidCell) -> Array:
     (there,) = phases_at(cell.model, critical.x, critical.liquid)
     drift = jnp.abs(there.signed_stiffness) + jnp.abs(jnp.log(there.p) - critical.log_p)
     moved = drift > max(1e-6, 100 * rounding(drift))
-    return moved & (jnp.abs(phase.x - critical.x) < 3 * drift) & (abs(phase.y - critical.liquid) < 1)
+    return (
+        moved & (jnp.abs(phase.x - critical.x) < 3 * drift) & (abs(phase.y - critical.liquid) < 1)
+    )

@@ -11,14 +11,28 @@ import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import lax
 from jaxtyping import Array
 
 from jaxmix._core.errors import JaxmixError
 from jaxmix._core.leaves import as_leaf, as_optional_leaf, check_leaf, is_traced
 from jaxmix._core.logarithm import log, log1p
+from jaxmix._engine.sums import sum_over_terms
 
 _HIGHEST_POWER = 7
+_TERMS_AT_A_TIME = 4
+
+
+class Point(NamedTuple):
+    """x and y, with the exponentials that all terms share."""
+
+    x: Array
+    y: Array
+    tau: Array
+    delta: Array
+
+    def moved(self, dx: Array, dy: Array) -> "Point":
+        """The point a step away."""
+        return Point(self.x + dx, self.y + dy, self.tau * jnp.exp(-dx), self.delta * jnp.exp(dy))
 
 
 class Jet(NamedTuple):
@@ -30,10 +44,6 @@ class Jet(NamedTuple):
     xx: Any
     xy: Any
     yy: Any
-
-    def plus(self, other: "Jet") -> "Jet":
-        """The jet of the sum of two functions."""
-        return Jet(*(mine + its for mine, its in zip(self, other, strict=True)))
 
     def moved(self, dx: Array, dy: Array) -> "Jet":
         """The jet a small step away, whose value and slopes are right to first order."""
@@ -94,15 +104,15 @@ class ResidualTerms(AbstractTerms):
         if (self.k is None) != (self.m is None):
             raise JaxmixError("Give both k and m, or neither.")
 
-    def __call__(self, x: Array, y: Array) -> Array:
-        bell = self.beta * _squared(jnp.exp(-x) - self.gamma)
+    def __call__(self, at: Point) -> Array:
+        bell = self.beta * _squared(at.tau - self.gamma)
         if self.b is not None:
             bell = jnp.where(self.b > 0, -1 / jnp.where(self.b > 0, self.b + bell, 1), bell)
-        of_T = self.t * x + bell
+        of_T = self.t * at.x + bell
         if self.k is not None and self.m is not None:
-            of_T += self.k * jnp.exp(-self.m * x)
-        decay = self.c * _whole_power(y, self.l) + self.eta * _squared(jnp.exp(y) - self.epsilon)
-        return self.n * jnp.exp(self.d * y - decay - of_T)
+            of_T += self.k * jnp.exp(-self.m * at.x)
+        decay = self.c * _whole_power(at, self.l) + self.eta * _squared(at.delta - self.epsilon)
+        return self.n * jnp.exp(self.d * at.y - decay - of_T)
 
 
 class NonAnalyticTerms(AbstractTerms):
@@ -119,15 +129,15 @@ class NonAnalyticTerms(AbstractTerms):
     C: Array = numbers()
     D: Array = numbers()
 
-    def __call__(self, x: Array, y: Array) -> Array:
+    def __call__(self, at: Point) -> Array:
         # Adding less than the rounding of τ and δ keeps derivatives finite at the critical point.
-        least = float(jnp.finfo(x.dtype).eps) ** 2
-        warmth, spread = 1 - jnp.exp(-x), _squared(jnp.exp(y) - 1)
+        least = float(jnp.finfo(at.x.dtype).eps) ** 2
+        warmth, spread = 1 - at.tau, _squared(at.delta - 1)
         log_spread = log(spread + least)
         theta = warmth + self.A * jnp.exp(log_spread * (0.5 / self.beta))
         distance = _squared(theta) + self.B * jnp.exp(self.a * log_spread) + least
         decay = self.C * spread + self.D * _squared(warmth)
-        return self.n * jnp.exp(self.b * log(distance) + y - decay)
+        return self.n * jnp.exp(self.b * log(distance) + at.y - decay)
 
 
 class PowerTerms(AbstractTerms):
@@ -135,8 +145,8 @@ class PowerTerms(AbstractTerms):
 
     t: Array = numbers()
 
-    def __call__(self, x: Array, y: Array) -> Array:
-        return self.n * jnp.exp(-self.t * x)
+    def __call__(self, at: Point) -> Array:
+        return self.n * jnp.exp(-self.t * at.x)
 
 
 class EinsteinTerms(AbstractTerms):
@@ -145,8 +155,8 @@ class EinsteinTerms(AbstractTerms):
     c: Array = numbers()
     theta: Array = numbers()
 
-    def __call__(self, x: Array, y: Array) -> Array:
-        return self.n * log1p(self.c * jnp.exp(-self.theta * jnp.exp(-x)))
+    def __call__(self, at: Point) -> Array:
+        return self.n * log1p(self.c * jnp.exp(-self.theta * at.tau))
 
 
 class IdealPart(eqx.Module):
@@ -161,28 +171,32 @@ class IdealPart(eqx.Module):
         if len(self.a) != 4:
             raise JaxmixError(f"The ideal part's a needs 4 entries, got {len(self.a)}.")
 
-    def __call__(self, x: Array, y: Array) -> Array:
+    def __call__(self, at: Point) -> Array:
         a1, a2, a3, a4 = jnp.unstack(self.a)
-        tau = jnp.exp(-x)
-        return a1 + a2 * tau - (a3 + a4 * tau) * x
+        return a1 + a2 * at.tau - (a3 + a4 * at.tau) * at.x
 
 
-@jax.jit  # so that it is traced once, however many states a solve needs
-def residual_jet(terms: ResidualTerms, critical: NonAnalyticTerms | None, x: Array, y: Array) -> Jet:
+def residual_jet(
+    terms: ResidualTerms, critical: NonAnalyticTerms | None, x: Array, y: Array
+) -> Jet:
     """The residual part of a / RT."""
-    jet = Jet(*_sums(list(_jet(terms, x, y))))
-    return jet if critical is None else jet.plus(Jet(*_sums(list(_jet(critical, x, y)))))
+    at = Point(x, y, jnp.exp(-x), jnp.exp(y))
+    jet = Jet(*[0 * (x + y)] * 6)  # which varies by cell, as what a loop carries must
+    jet = sum_over_terms(lambda term: _jet(term, at), jet, terms, _TERMS_AT_A_TIME)
+    return jet if critical is None else sum_over_terms(lambda term: _jet(term, at), jet, critical)
 
 
-@jax.jit
 def ideal_jet(ideal: IdealPart, x: Array) -> Jet:
     """The ideal part of a / RT, but for ln δ."""
-    zero = jnp.zeros_like(x)
-    found = _along(lambda x: ideal(x, zero), x)
+    zero = jnp.zeros((), x.dtype)
+    at = Point(x, zero, jnp.exp(-x), zero + 1)
+
+    def in_x(term: Callable[[Point], Array]) -> list[Array]:
+        return _along(lambda dx: term(at.moved(dx, zero)), zero)
+
+    found = [own + 0 * x for own in in_x(ideal)]
     for terms in (ideal.einstein, ideal.powers):
-        if terms is not None:
-            sums = _sums(_along(lambda x, terms=terms: terms(x, zero), x))
-            found = [total + own for total, own in zip(found, sums, strict=True)]
+        found = found if terms is None else sum_over_terms(in_x, found, terms)
     return Jet(found[0], found[1], zero, found[2], zero, zero)
 
 
@@ -196,11 +210,15 @@ def _along(function: Callable[[Array], Array], x: Array) -> list[Array]:
     return [value, slope, curvature]
 
 
-def _jet(function: Callable[[Array, Array], Array], x: Array, y: Array) -> Jet:
+def _jet(term: Callable[[Point], Array], at: Point) -> Jet:
+    def near(dx: Array, dy: Array) -> Array:
+        return term(at.moved(dx, dy))
+
     # The compiler merges what the three passes share.
-    a, a_x, a_xx = _along(lambda x: function(x, y), x)
-    _, a_y, a_yy = _along(lambda y: function(x, y), y)
-    _, a_xy = _with_slope(lambda y: _with_slope(lambda x: function(x, y), x)[1], y)
+    zero = jnp.zeros((), at.x.dtype)
+    a, a_x, a_xx = _along(lambda dx: near(dx, zero), zero)
+    _, a_y, a_yy = _along(lambda dy: near(zero, dy), zero)
+    _, a_xy = _with_slope(lambda dy: _with_slope(lambda dx: near(dx, dy), zero)[1], zero)
     return Jet(a, a_x, a_y, a_xx, a_xy, a_yy)
 
 
@@ -209,22 +227,15 @@ def _squared(x: Array) -> Array:
 
 
 @jax.custom_jvp
-def _whole_power(y: Array, power: Array) -> Array:
-    """exp(power · y) for whole powers up to 7, with one exponential for all of them."""
-    value, factor, bits = 1, jnp.exp(y), power.astype(jnp.int32)
+def _whole_power(at: Point, power: Array) -> Array:
+    """δ to a whole power up to 7, by products, which cost less than exp(power · y)."""
+    value, factor, bits = 1, at.delta, power.astype(jnp.int32)
     for bit in (1, 2, 4):
         value, factor = value * jnp.where(bits & bit > 0, factor, 1), factor * factor
     return jnp.asarray(value)
 
 
-_whole_power.defjvps(lambda dy, value, _, power: value * (power * dy), None)
-
-
-@jax.custom_jvp
-def _sums(columns: list[Array]) -> list[Array]:
-    """The sum of each column. As one reduction, they share each term without storing it."""
-    zeros = [np.zeros((), column.dtype) for column in columns]
-    return lax.reduce(columns, zeros, lambda a, b: list(map(lax.add, a, b)), (0,))
-
-
-_sums.defjvp(lambda primals, tangents: (_sums(*primals), list(map(jnp.sum, tangents[0]))))
+@_whole_power.defjvp
+def _whole_power_jvp(primals: tuple[Point, Array], tangents: tuple[Point, Array]) -> Any:
+    value = _whole_power(*primals)
+    return value, value * (primals[1] * tangents[0].y)

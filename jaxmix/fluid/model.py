@@ -1,5 +1,6 @@
 """A pure fluid by its multiparameter equation of state."""
 
+import copy
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,6 +8,7 @@ from jaxmix._core.composition import as_input, check_names
 from jaxmix._core.errors import JaxmixError, listing, suggests_keywords
 from jaxmix._core.leaves import POSITIVE, as_leaf, check_leaf
 from jaxmix._core.sources import as_sources
+from jaxmix._engine.cells import AbstractProgram, map_cells, remembered
 from jaxmix._engine.state import AbstractState, new_state
 from jaxmix.fluid.cell import FluidCell
 from jaxmix.fluid.conditions import PAIRS
@@ -24,6 +26,17 @@ class FluidState(AbstractState):
     """A `Fluid` over a batch of cells."""
 
     cell_type = FluidCell
+
+    def _map(self, program: AbstractProgram) -> Any:
+        unnamed = remembered(self.model, _unnamed, lambda: _unnamed(self.model))
+        return map_cells(program, unnamed, self.inputs, self._ranks())
+
+
+def _unnamed(fluid: AbstractFluid) -> AbstractFluid:
+    """The fluid without its text, so that all fluids of one structure share a compiled program."""
+    twin = copy.copy(fluid)
+    vars(twin).update(name="fluid", sources=as_sources(None, "fluid"))
+    return twin
 
 
 class Fluid(AbstractFluid):

@@ -1,12 +1,23 @@
 """One phase at a temperature and a density, in reduced units."""
 
-from typing import NamedTuple
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
+from jax import lax
 from jaxtyping import Array
 
 from jaxmix._core.safe import at_least, rounding
-from jaxmix.fluid.equation import Jet, ideal_jet, residual_jet
+from jaxmix.fluid.equation import (
+    IdealPart,
+    Jet,
+    NonAnalyticTerms,
+    ResidualTerms,
+    ideal_jet,
+    residual_jet,
+)
 from jaxmix.fluid.fields import AbstractFluid
 
 
@@ -82,8 +93,24 @@ class Phase(NamedTuple):
 
 def phases_at(fluid: AbstractFluid, x: Array, *densities: Array) -> tuple[Phase, ...]:
     """A phase for each y, at one temperature."""
-    ideal = ideal_jet(fluid.ideal, x)
-    return tuple(
-        Phase(x, y, ideal, residual_jet(fluid.residual, fluid.non_analytic, x, y))
-        for y in densities
-    )
+    ideal, jets = _jets(fluid.ideal, fluid.residual, fluid.non_analytic, x, densities)
+    return tuple(Phase(x, y, ideal, jet) for y, jet in zip(densities, jets, strict=True))
+
+
+@jax.jit  # so that it is traced once, however often a solve needs it
+def _jets(
+    ideal: IdealPart,
+    terms: ResidualTerms,
+    critical: NonAnalyticTerms | None,
+    x: Array,
+    densities: tuple[Array, ...],
+) -> tuple[Jet, list[Jet]]:
+    return ideal_jet(ideal, x), in_turn(lambda y: residual_jet(terms, critical, x, y), densities)
+
+
+def in_turn(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+    """`function` of each of a few like items, by a loop, so that it is compiled once."""
+    if len(items) == 1:
+        return [function(items[0])]
+    found = lax.map(function, jax.tree.map(lambda *own: jnp.stack(own), *items))
+    return [jax.tree.map(operator.itemgetter(index), found) for index in range(len(items))]

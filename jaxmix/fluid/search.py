@@ -110,13 +110,13 @@ def _on_isobar(fluid: AbstractFluid, p: Given, heat: Given, edge: _Boundary) -> 
     line, point = fluid.isobars.line_at(p.value), edge.point
     rarefied = jnp.minimum(line.beyond, 0)  # below the chart, the gas is nearly ideal
     value = heat.value + rarefied if heat.name == "entropy" else heat.value
-    column = line.find(ISOBARS.index(heat.name), value, edge.liquid, edge.vapor)
+    start = line.find(ISOBARS.index(heat.name), value, edge.liquid, edge.vapor)
 
     def around(at: Vector) -> tuple[Local, Callable[[Vector], tuple[()]]]:
         (phase,) = phases_at(fluid, *at)
         return lambda step: tuple(miss(g, phase.moved(*step)) for g in (p, heat)), lambda _: ()
 
-    (x, y), _ = _newton(around, (column(0), column(1) + rarefied), edge.two_phase)
+    (x, y), _ = _newton(around, (start[0], start[1] + rarefied), edge.two_phase)
     astray = jnp.where(edge.liquid, y < point.liquid - 2 * point.margin, False)
     astray |= edge.vapor & (y > point.vapor + 2 * point.margin)
     return jnp.where(astray, jnp.nan, x), y
@@ -125,7 +125,7 @@ def _on_isobar(fluid: AbstractFluid, p: Given, heat: Given, edge: _Boundary) -> 
 def _on_isotherm(fluid: AbstractFluid, x: Array, p: Given, edge: _Boundary) -> Array:
     """y of one phase, from its temperature and pressure."""
     line, point = fluid.isobars.line_at(p.value), edge.point
-    start = line.find(0, x, edge.liquid, edge.vapor)(1) + jnp.minimum(line.beyond, 0)
+    start = line.find(0, x, edge.liquid, edge.vapor)[1] + jnp.minimum(line.beyond, 0)
     densest = fluid.isochores.levels[-1] + 0.3
     lower = jnp.where(edge.liquid, point.liquid - point.margin, jnp.minimum(p.value - x, 0) - 5)
     upper = jnp.where(edge.vapor, point.vapor + point.margin, densest)
@@ -144,7 +144,7 @@ def _on_isochore(fluid: AbstractFluid, first: Given, y: Array, idle: Array) -> A
     if first.name != "T":
         line, by_p = fluid.isochores.line_at(y), first.name == "p"
         column = ISOCHORES.index("flow_work" if by_p else first.name)
-        start = line.find(column, jnp.exp(first.value - y) if by_p else first.value)(0)
+        start = line.find(column, jnp.exp(first.value - y) if by_p else first.value)[0]
         lower = jnp.minimum(line.nodes[line.row, 0, 0], line.nodes[line.row + 1, 0, 0]) - 0.15
 
         def around(x: Array) -> Callable[[Array], Array]:
@@ -155,7 +155,9 @@ def _on_isochore(fluid: AbstractFluid, first: Given, y: Array, idle: Array) -> A
 
             def condition(step: Array) -> Array:
                 moved = phase.moved(step, jnp.zeros_like(y))
-                own = (moved.p - jnp.exp(first.value)) * phase.volume if by_p else miss(first, moved)
+                own = (
+                    (moved.p - jnp.exp(first.value)) * phase.volume if by_p else miss(first, moved)
+                )
                 return jnp.where(idle, 0, jnp.where(rises, own, 10 * step - 1))
 
             return condition
@@ -179,7 +181,9 @@ def _bracketed(
         return jnp.where(jnp.abs(excess) < 4 * _eps(start), 0, excess)
 
     start = jnp.clip(start, lower + 1e-6, upper - 1e-6)
-    return log(find_root(residual, *map(jnp.exp, (start, lower, upper)), smooth=True, opening_steps=0))
+    return log(
+        find_root(residual, *map(jnp.exp, (start, lower, upper)), smooth=True, opening_steps=0)
+    )
 
 
 def _newton(

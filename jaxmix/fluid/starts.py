@@ -96,23 +96,23 @@ class SaturationCurve(eqx.Module):
             return point.liquid_energy + quality * latent - energy
 
         def too_warm(index: Array) -> Array:
-            point = Saturated(*(self.nodes[index, column] for column in range(6)))
+            point = Saturated(*jnp.unstack(self.nodes[index]))
             return (y < point.vapor - point.margin) | (excess(point) > 0)
 
-        index = last_true(too_warm, last)
+        index = last_true(too_warm, last, energy + y)
         lower = index.astype(y.dtype) / last
         upper = (index + jnp.where(index == last - 1, 1.2, 1.01)).astype(y.dtype) / last
 
         def newton(_: int, search: tuple[Array, Array]) -> tuple[Array, Array]:
             place = search[0]
             value, slope = jax.jvp(lambda u: excess(self.at(u)), (place,), (jnp.ones_like(place),))
-            return jnp.clip(place - value / slope, lower, upper), value
+            return jnp.clip(place - value / slope, lower, upper), value / slope
 
         middle = (lower + upper) / 2
-        place, miss = lax.fori_loop(0, 3, newton, (middle, middle))
+        place, step = lax.fori_loop(0, 3, newton, (middle, middle))
         point = self.at(place)
         within = (y < point.liquid + point.margin) & (y > point.vapor - point.margin)
-        return place, within & (jnp.abs(miss) < 1e-3) & self.has(place)
+        return place, within & (jnp.abs(step) < 0.05 / last) & self.has(place)
 
     @property
     def _least_place(self) -> Array:
@@ -141,8 +141,8 @@ class Chart(eqx.Module):
 
     def line_at(self, level: Array) -> "Line":
         """The line at any level, from the two around it. The outermost hold beyond them."""
-        row = last_true(lambda row: self.levels[row] <= level, len(self.levels) - 1)
-        below, above = self.levels[row], self.levels[row + 1]
+        row = last_true(lambda row: self.levels[row] <= level, len(self.levels) - 1, level)
+        below, above = jnp.unstack(lax.dynamic_slice_in_dim(self.levels, row, 2))
         held = jnp.clip(level, below, above)
         return Line(self.nodes, row, (held - below) / (above - below), level - held)
 
@@ -155,35 +155,41 @@ class Line(NamedTuple):
     weight: Array  # of the upper line
     beyond: Array  # how far its level is outside the chart
 
-    def node(self, index: Array, column: int) -> Array:
-        """One number of one node."""
-        below, above = (self.nodes[self.row + step, index, column] for step in (0, 1))
+    def _block(self, index: Array, column: int, shape: tuple[int, int]) -> Array:
+        corner = (self.row, index, jnp.uint32(column))
+        below, above = jnp.unstack(lax.dynamic_slice(self.nodes, corner, (2, *shape)))
         return below + self.weight * (above - below)
 
     def find(
         self, column: int, value: Array, liquid: Array | bool = False, vapor: Array | bool = False
-    ) -> Callable[[int], Array]:
-        """Each column where one of them has a value, on the half of a phase if that is known."""
-        count = self.nodes.shape[1]
-        index = last_true(lambda index: self.node(index, column) <= value, count - 1)
+    ) -> Array:
+        """All columns where one of them has a value, on the half of a phase if that is known."""
+        _, count, width = self.nodes.shape
+        index = last_true(
+            lambda index: self._block(index, column, (1, 1))[0, 0] <= value,
+            count - 1,
+            value + self.weight,
+        )
         index = jnp.where(liquid, jnp.minimum(index, count // 2 - 2), index)
         index = jnp.where(vapor, jnp.maximum(index, count // 2), index)
-        first, second = self.node(index, column), self.node(index + 1, column)
-        share = jnp.clip(jnp.where(second > first, (value - first) / (second - first), 1), -1, 3)
-        return lambda own: (1 - share) * self.node(index, own) + share * self.node(index + 1, own)
+        first, second = jnp.unstack(self._block(index, 0, (2, width)))
+        rise = second[column] - first[column]
+        share = jnp.clip(jnp.where(rise > 0, (value - first[column]) / rise, 1), -1, 3)
+        return first + share * (second - first)
 
 
-def last_true(test: Callable[[Array], Array], count: int) -> Array:
-    """By bisection, the last index below `count` that passes a test, or else 0."""
+def last_true(test: Callable[[Array], Array], count: int, like: Array) -> Array:
+    """By bisection, the last index below `count` that passes a test, or else 0.
+
+    The test varies from cell to cell as `like` does, which shard_map must know from the start.
+    """
     steps = (count - 1).bit_length()
 
     def halve(step: Array, index: Array) -> Array:
-        trial = jnp.minimum(index + (1 << (steps - 1 - step)).astype(index.dtype), count - 1)
+        trial = jnp.minimum(index + jnp.uint32(1 << (steps - 1 - step)), count - 1)
         return jnp.where(test(trial), trial, index)
 
-    # Unsigned indices need no wrapping. The first step is apart so that the loop's carry varies
-    # from cell to cell from the start, as shard_map requires.
-    return lax.fori_loop(1, steps, halve, halve(jnp.uint32(0), jnp.uint32(0)))
+    return lax.fori_loop(0, steps, halve, 0 * (like > 0).astype(jnp.uint32))  # needs no wrapping
 
 
 def _fourth_root(value: Array, first: Array, last: Array) -> Array:

@@ -12,11 +12,12 @@ from jaxmix._core.constants import BOLTZMANN
 from jaxmix._core.errors import JaxmixError
 from jaxmix._core.leaves import NON_NEGATIVE, POSITIVE, check_leaf
 from jaxmix._core.logarithm import power_or_zero
-from jaxmix._core.safe import clamp, matmul
+from jaxmix._core.safe import clamp
+from jaxmix._engine.sums import fold_rows
 from jaxmix.fluid.equation import numbers
+from jaxmix.fluid.methane import FriendConductivity
 
 EXPONENT = 0.63 / 1.239  # ν / γ, which is universal
-VISCOUS_LENGTH = 4.3e-9  # m; longer fluctuations raise the viscosity
 
 
 class TransportSurface(eqx.Module):
@@ -45,8 +46,13 @@ class TransportSurface(eqx.Module):
 
     def __call__(self, x: Array, delta: Array) -> Array:
         coldest, hottest, densest = jnp.unstack(self.bounds)
-        rows = _chebyshev((x - coldest) / (hottest - coldest), len(self.coefficients))
-        return jnp.exp(_series(matmul(jnp.stack(rows), self.coefficients), delta / densest))
+        in_x, in_delta = _centred((x - coldest) / (hottest - coldest)), _centred(delta / densest)
+
+        def add(sums: tuple[Array, Array], row: Array) -> tuple[Array, Array]:
+            return _clenshaw(sums, _series(row, in_delta), in_x)
+
+        last, before = fold_rows(add, (0 * (x + delta),) * 2, self.coefficients[::-1])
+        return jnp.exp(last - in_x * before)
 
 
 class CriticalRegion(eqx.Module):
@@ -57,12 +63,14 @@ class CriticalRegion(eqx.Module):
         cutoff: The length 1 / q_D in m.
         background: A Chebyshev series in δ for ln(RT ∂ρ/∂p) at the reference temperature.
         densest: The δ at which that series ends.
+        friend: For methane, what takes the place of that form in the conductivity.
     """
 
     amplitude: Array = numbers()
     cutoff: Array = numbers()
     background: Array = numbers()
     densest: Array = numbers()
+    friend: FriendConductivity | None = None
 
     def __check_init__(self) -> None:
         for name in ("amplitude", "cutoff", "densest"):
@@ -71,8 +79,14 @@ class CriticalRegion(eqx.Module):
 
     def length(self, T: Array, delta: Array, stiffness: Array) -> Array:
         """ξ in m, from the reduced T, δ and (∂p/∂ρ) / RT."""
-        background = jnp.exp(_series(self.background, delta / self.densest))
+        background = jnp.exp(_series(self.background, _centred(delta / self.densest)))
         return self.amplitude * power_or_zero(delta * (1 / stiffness - background) / T, EXPONENT)
+
+
+def viscous_growth(length: Any) -> Any:
+    """The g in a viscosity's enhancement, (1 + g)^exponent. It follows IAPWS's form for water."""
+    nanometres = 1e9 * length
+    return nanometres**2 / (5.623 * (2.553 + nanometres))
 
 
 def critical_diffusion(
@@ -91,15 +105,17 @@ def critical_diffusion(
     return xp.where(absent, 0, scale * T * (crossover - background) / y)
 
 
-def _chebyshev(share: Array, count: int) -> list[Array]:
-    """The first polynomials, on an interval from 0 to 1."""
-    t = 2 * clamp(share, 0, 1) - 1
-    found = [jnp.ones_like(t), t]
-    while len(found) < count:
-        found.append(2 * t * found[-1] - found[-2])
-    return found[:count]
+def _centred(share: Array) -> Array:
+    return 2 * clamp(share, 0, 1) - 1
 
 
-def _series(coefficients: Array, share: Array) -> Array:
-    terms = zip(jnp.unstack(coefficients), _chebyshev(share, len(coefficients)), strict=True)
-    return sum((c * polynomial for c, polynomial in terms), jnp.zeros_like(share))
+def _clenshaw(sums: tuple[Array, Array], coefficient: Array, t: Array) -> tuple[Array, Array]:
+    """One step of the recurrence that sums a Chebyshev series from its last term."""
+    return coefficient + 2 * t * sums[0] - sums[1], sums[0]
+
+
+def _series(coefficients: Array, t: Array) -> Array:
+    sums = (jnp.zeros_like(t),) * 2
+    for coefficient in reversed(jnp.unstack(coefficients)):
+        sums = _clenshaw(sums, coefficient, t)
+    return sums[0] - t * sums[1]

@@ -24,7 +24,7 @@ def fluid_from_name(name: str) -> Fluid:
     glide = saturation.glide(source) if source.is_blend else None
     pressures, on_isobars = charts.isobars(source, curve, melting)
     residual, non_analytic = terms.residual_terms(source)
-    fits, notes = transport(source, _within_range(source, pressures, on_isobars))
+    fits, notes = transport(source, _within_range(source, pressures, on_isobars), curve)
     tension = source.record["ANCILLARIES"].get("surface_tension")
     version = source.coolprop.get_global_param_string("version")
     return Fluid(

@@ -69,7 +69,8 @@ def ideal_part(source: Source) -> IdealPart:
             case "PlanckEinsteinFunctionT":
                 einstein += [(n, -1, v / group["Tcrit"]) for n, v in _rows(group, "n", "v")]
             case "PlanckEinsteinGeneralized":  # n ln(c + d exp(t τ))
-                einstein += [(n, c / d, t) for n, c, d, t in _rows(group, "n", "c", "d", "t")]
+                for n, c, d, t in _rows(group, "n", "c", "d", "t"):
+                    einstein.append((n, c / d, t) if t > 0 else (n, d / c, -t))
             case "CP0AlyLee":
                 constant, sinh, first, cosh, second = group["c"]
                 logarithm += constant

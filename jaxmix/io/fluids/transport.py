@@ -1,17 +1,19 @@
 """Fits to CoolProp's viscosities and conductivities, many of which are code rather than data."""
 
+import dataclasses
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from jaxmix.fluid.methane import FriendConductivity, friend_conductivity
 from jaxmix.fluid.transport import (
     EXPONENT,
-    VISCOUS_LENGTH,
     CriticalRegion,
     TransportSurface,
     critical_diffusion,
+    viscous_growth,
 )
 from jaxmix.io.fluids.source import Source
 
@@ -24,20 +26,23 @@ _CODED = {
     "Water": {"R0": 1.01, "GAMMA": 0.06, "zeta0": 1.3e-10, "qD": 1 / 0.4e-9},
     "HeavyWater": {"R0": 1.01, "GAMMA": 0.06, "zeta0": 1.3e-10, "qD": 1 / 0.36e-9},
 }
-_VISCOUS_EXPONENT = 0.065  # with VISCOUS_LENGTH, it follows IAPWS's enhancement
+_VISCOUS_EXPONENT = 0.068  # IAPWS's
 
 
 class _States(NamedTuple):
     x: np.ndarray
     delta: np.ndarray
     stiffness: np.ndarray
+    thermal_pressure: np.ndarray
     capacity: np.ndarray  # ρ c_p
     ratio: np.ndarray  # c_v / c_p
     viscosity: np.ndarray
     conductivity: np.ndarray
 
 
-def transport(source: Source, places: np.ndarray) -> tuple[dict[str, Any], dict[str, str]]:
+def transport(
+    source: Source, places: np.ndarray, curve: np.ndarray
+) -> tuple[dict[str, Any], dict[str, str]]:
     """A fluid's keywords for transport and their sources, from single-phase rows of x and y."""
     records = source.record.get("TRANSPORT", {})
     notes = dict.fromkeys(("viscosity", "conductivity"), "none: CoolProp has none")
@@ -53,8 +58,17 @@ def transport(source: Source, places: np.ndarray) -> tuple[dict[str, Any], dict[
     diffusion = critical_diffusion(np, length, cutoff, T, states.delta, states.ratio)
     enhancement = np.nan_to_num(states.capacity * diffusion / states.viscosity)
     size = 0.0 if published.get("hardcoded") == "None" else constants["R0"]
+    if source.name == "Methane":
+        root = np.sqrt(1 - np.exp(curve[1:, 0] - curve[0, 0]))
+        vapor = np.polyfit(root, (curve[1:, 3] - curve[0, 3]) / root, 7, w=root)
+        region = dataclasses.replace(region, friend=FriendConductivity(vapor))
+        density, slopes = states.delta * source.density, (states.thermal_pressure, states.stiffness)
+        size, enhancement = (
+            1.0,
+            friend_conductivity(np, vapor, T, density, states.viscosity, slopes),
+        )
     parts = {
-        "viscosity": (viscous, states.viscosity * (1 - (1 + (length / VISCOUS_LENGTH) ** 2) ** (-viscous / 2))),
+        "viscosity": (viscous, states.viscosity * (1 - (1 + viscous_growth(length)) ** -viscous)),
         "conductivity": (size, size * enhancement),
     }
     found: dict[str, Any] = {"critical_region": region}
@@ -83,7 +97,11 @@ def _sample(source: Source, places: np.ndarray, records: dict[str, Any]) -> _Sta
         stiffness, cp, cv = source.stiffness(), state.cpmass(), state.cvmass()
         if stiffness > 1e-5 and cv > 0:
             measured = value(state, "viscosity"), value(state, "conductivity")
-            rows.append((x, math.exp(y), stiffness, state.rhomass() * cp, cv / cp, *measured))
+            delta = math.exp(y)
+            thermal = (
+                state.compressibility_factor() - delta * state.tau() * state.d2alphar_dDelta_dTau()
+            )
+            rows.append((x, delta, stiffness, thermal, state.rhomass() * cp, cv / cp, *measured))
     return _States(*np.array(rows).T)
 
 
