@@ -32,6 +32,7 @@ PAIRS = [
     ("p", "quality"),
     ("T", "quality"),
 ]
+BATCH = 1000
 OF_ANY = {
     "T": "T",
     "p": "p",
@@ -51,7 +52,10 @@ OF_ONE_PHASE = {
 
 
 def padded(fluid, transport=False):
-    """The same fluid with terms of size 0 added, so that a sweep compiles once for all fluids."""
+    """The same fluid with terms of size 0 added, so that a sweep compiles once for all fluids.
+
+    A blend loses its dew and bubble points, between which a sweep has no states.
+    """
 
     def filled(kind, terms, count):
         def column(name):
@@ -66,6 +70,7 @@ def padded(fluid, transport=False):
     dropped = () if transport else ("viscosity", "conductivity", "critical_region")
     return dataclasses.replace(
         fluid,
+        limits=dataclasses.replace(fluid.limits, glide=None),
         residual=filled(ResidualTerms, fluid.residual, 56),
         non_analytic=filled(NonAnalyticTerms, fluid.non_analytic, 3),
         ideal=IdealPart(
@@ -150,7 +155,11 @@ def errors(fluid, truth, pair, names, dtype=np.float64):
     chosen = serves(pair, truth)
     # The other cells repeat one of these, so that every pair runs on one shape.
     rows = np.where(chosen, np.arange(len(chosen)), chosen.argmax())
-    found = fluid.at(**{name: truth[name][rows].astype(dtype) for name in pair}).get(*names)
+    batches = [
+        fluid.at(**{name: truth[name][own].astype(dtype) for name in pair}).get(*names)
+        for own in np.array_split(rows, -(-len(rows) // BATCH))
+    ]
+    found = {name: np.concatenate([batch[name] for batch in batches]) for name in names}
     R = float(fluid.gas_constant / fluid.molar_mass)
     floors = {"entropy": R, "enthalpy": R * truth["T"], "internal_energy": R * truth["T"]}
     # A liquid's pressure is a small difference of terms the size of ρRT.

@@ -59,7 +59,9 @@ def batch(fluid, truth, label, quick):
     values = jax.jit(lambda fluid, given: fluid.at(**given).get(*names))
     np.testing.assert_allclose(values(fluid, given)["T"], truth["T"], rtol=1e-6)
     sample = [truth[key][: count // 10] for key in pair]  # a loop's cost a cell is the same
-    backends = {"CoolProp loop": "HEOS"} | ({} if quick or label != "(h, p)" else {"CoolProp's tables": TABLES})
+    backends = {"CoolProp loop": "HEOS"} | (
+        {} if quick or label != "(h, p)" else {"CoolProp's tables": TABLES}
+    )
     peers = [loop(backend, fluid.name, code, *sample, names) for backend in backends.values()]
     ours, *theirs = side_by_side(lambda: values(fluid, given), *peers, repeats=1 if quick else 5)
     work = f"{fluid.name}, {', '.join(names)} from {label}"
@@ -81,8 +83,20 @@ def first_state(inputs):
     importing_jax, importing, building, compiling = map(float, output.split())
     work = f"First state of water, {inputs}"
     return [
-        Row(f"{work}, building and compiling", "import jax", building + compiling, importing_jax, "s"),
-        Row(f"{work}, with CoolProp's import", "import jax", importing + building + compiling, importing_jax, "s"),
+        Row(
+            f"{work}, building and compiling",
+            "import jax",
+            building + compiling,
+            importing_jax,
+            "s",
+        ),
+        Row(
+            f"{work}, with CoolProp's import",
+            "import jax",
+            importing + building + compiling,
+            importing_jax,
+            "s",
+        ),
     ]
 
 

@@ -79,7 +79,13 @@ def solve_with_coolprop(name, case, enthalpy, shares, cells):
             return read()
         mass, density = np.array([1 - state.Q(), state.Q()]), state.rhomass()
         T, densities, cp, viscosity, k = np.transpose([saturated(p, 0), saturated(p, 1)])
-        return T[0], density, mass @ cp, 1 / (mass @ (1 / viscosity)), density * mass / densities @ k
+        return (
+            T[0],
+            density,
+            mass @ cp,
+            1 / (mass @ (1 / viscosity)),
+            density * mass / densities @ k,
+        )
 
     def properties(p, h):
         return dict(zip(NAMES, np.transpose([*map(one, p.tolist(), h.tolist())]), strict=True))
@@ -113,7 +119,7 @@ def study(name, cells):
 def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cells", type=int, default=120, help=f"a multiple of {HEATERS}")
-    parser.add_argument("--out", type=Path, default=Path("."))
+    parser.add_argument("--out", type=Path, default=Path("out"))
     options = parser.parse_args(arguments)
     if options.cells < HEATERS or options.cells % HEATERS:
         parser.error(f"--cells must be a multiple of {HEATERS}")

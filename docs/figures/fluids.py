@@ -18,7 +18,9 @@ dome = co2.at(p=boiling[:, None], quality=qualities).enthalpy
 
 figure, ax = plt.subplots(figsize=(7.5, 5), layout="constrained")
 colours = ax.contourf(h / 1e3, p / 1e6, chart["density"], 24, cmap="Blues", alpha=0.7)
-isotherms = ax.contour(h / 1e3, p / 1e6, chart["T"], range(230, 420, 20), colors="firebrick", linewidths=0.8)
+isotherms = ax.contour(
+    h / 1e3, p / 1e6, chart["T"], range(230, 420, 20), colors="firebrick", linewidths=0.8
+)
 ax.clabel(isotherms, fmt="%d K", fontsize=8)
 ax.plot(dome[:, 1:-1] / 1e3, boiling / 1e6, "k:", linewidth=0.8)
 ax.plot(dome[:, ::4] / 1e3, boiling / 1e6, "k")

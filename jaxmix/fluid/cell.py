@@ -39,7 +39,7 @@ class FluidCell(AbstractFluidCell[AbstractFluid]):
 
     @classmethod
     def work(cls, model: AbstractFluid, names: tuple[str, ...]) -> Work:
-        return Work(solves=True, transcendental=True)
+        return Work(solves=True, transcendental=True, temporaries=16)
 
     @cached_property
     def phases(self) -> Equilibrium:
@@ -107,7 +107,7 @@ class FluidCell(AbstractFluidCell[AbstractFluid]):
     @quantity("-")
     def quality(self) -> Array:
         """The vapour's share of the mass. One phase has 0 above the critical density, else 1."""
-        return self.given["quality"] if "quality" in self.given else self.phases.quality
+        return self.given.get("quality", self.phases.quality)
 
     @quantity("-")
     def void_fraction(self) -> Array:
