@@ -27,7 +27,7 @@ _MUCH = 0.1  # likewise
 _RAREFIED = 1e4  # Pa; below it, walls 0.1 mm apart take more than 2 % off air's conductivity
 _ROTATION_TOLERANCE = 1e-3
 _CONDUCTION = ("conductivity", "conductivity_tensor")
-_HOLLOW, _SPARSE = 0.1, 0.25  # of the cell's volume, which the matrix is taken to fill
+_HOLLOW, _SPARSE = 0.05, 0.25  # of the cell's volume, which the matrix is taken to fill
 _DENSEST_GAS = 1e4  # mol/m³, or 250 bar at 300 K
 
 _OVERFULL = Reason(
@@ -79,7 +79,7 @@ def doubts(cell: MaterialCell) -> tuple[Problems, Problems]:
     if cell.gases:
         moles = sum_of(cell.gas_moles)
         room = jnp.where(cell.porosity > rounding(T), cell.porosity, 0)
-        found[_NO_ROOM] = moles > ABSENT + _DENSEST_GAS * room
+        found[_NO_ROOM] = (room < _NOTICEABLE) & (moles > ABSENT + _DENSEST_GAS * room)
     found[UNCONVERGED] = where_present(
         each(jnp.multiply, shares, _in_phase(cell, "solid", "liquid")),
         cell.datum("heat_capacity").map(lambda law: unconverged(law, T)),
@@ -184,7 +184,9 @@ def _of_basis(cell: MaterialCell, name: str) -> tuple[Problems, Problems]:
         return {}, {}
     if basis_of(cell.model, name) == "matrix":
         blend, filled = cell.model.depletion_blend, sum_of(cell.matrix_volumes)
-        counts = filled > (ABSENT if blend is None else blend[1])
+        counts = (filled > (ABSENT if blend is None else blend[1])) & (cell.skeleton > ABSENT)
+        if cell.gases and name == "conductivity":
+            counts &= ~_miscounts_gas(cell)  # which has a reason of its own, with the same remedy
         keyword = "conductivity_basis" if name == "conductivity" else "its Mixed the basis"
         hollow, sparse = (
             Reason(
@@ -207,7 +209,7 @@ def _of_basis(cell: MaterialCell, name: str) -> tuple[Problems, Problems]:
     is_zero = jnp.any(jnp.stack([cell.along(name, axis) for axis in axes]) == 0)
     if name != "conductivity":  # 0 may be the right value, as below a percolation threshold
         return {}, {empty: vacuum & (is_zero | (cell.porosity > _NOTICEABLE))}
-    is_meant = cell.model.pore_diameter is not None
+    is_meant = bool(cell.gases) or cell.model.pore_diameter is not None
     doubtful = {} if is_meant else {empty: vacuum & ~is_zero & (cell.porosity > _NOTICEABLE)}
     return {blocked: vacuum & is_zero}, doubtful
 

@@ -103,7 +103,10 @@ def test_a_forgotten_gas():
     powder = jm.Material([solid("glass", 2500.0), AIR], "bruggeman", conductivity_basis="pores")
     report = powder.at(T=300.0, xi=[[500.0, 0], [2000.0, 0], [500.0, 0.9], [2500.0, 0]]).check()
     assert report.failed.tolist() == [True, False, False, False]
-    assert list(causes(report.cautions).values()) == [[False, True, False, False]]
+    gasless = jm.Material(powder.components[:1], "parallel", conductivity_basis="pores")
+    assert list(causes(gasless.at(T=300.0, xi=[[500.0], [2500.0]]).check().cautions).values()) == [
+        [True, False]
+    ]
 
 
 @pytest.mark.parametrize("bound", [rules.hashin_shtrikman_lower, rules.hashin_shtrikman_upper])
