@@ -135,8 +135,7 @@ class DiluteGas:
     @cached_property
     def multicomponent_diffusivities(self) -> Array:
         """For the mass fluxes from the gradients of all X."""
-        M = self.gas.molar_mass.array()
-        return multicomponent.coefficients(self.pairs.matrix(), stack(self.X), M)
+        return multicomponent.coefficients(self.pairs, self.X, self.gas.molar_mass.array())
 
     @cached_property
     def thermal_diffusion(self) -> Array:

@@ -6,23 +6,24 @@ from jax import lax
 from jaxtyping import Array
 
 from jaxmix._core.safe import share
+from jaxmix._engine.parts import Parts, dot, stack
+from jaxmix.gas.transport.dilute import Pairs
 
 _MOST_SWEPT = 16  # species; LAPACK's cost for each call pays only beyond
 
 
-def coefficients(binary: Array, X: Array, molar_masses: Array) -> Array:
-    """D_ij in the unit of `binary`, for the mass fluxes ρ (M_i / M²) Σ_j M_j D_ij ∇X_j. D_ii is 0.
+def coefficients(pairs: Pairs, X: Parts, molar_masses: Array) -> Array:
+    """D_ij in the unit of `pairs`, for the mass fluxes ρ (M_i / M²) Σ_j M_j D_ij ∇X_j. D_ii is 0.
 
     The equations' matrix is singular, as the fluxes sum to zero. Adding any multiple of Y Mᵀ mends
     that and changes no D. No term is divided by a fraction, so absent species need no floor.
     """
-    own = np.eye(len(X), dtype=bool)
-    inverse = 1 / binary
-    friction = jnp.where(own, 0, inverse)
-    masses = share(molar_masses, jnp.sum(X * molar_masses))
-    usual = lax.stop_gradient(jnp.sum(X * jnp.diagonal(inverse)))
-    matrix = X[:, None] * (usual * masses[:, None] * masses[None, :] - friction)
-    matrix += jnp.where(own, jnp.sum(friction * X[None, :], 1, keepdims=True), 0)
+    resistances, X = stack(pairs.resistances(X)), stack(X)
+    masses = share(molar_masses, dot(X, molar_masses))
+    usual = lax.stop_gradient(1 / dot(X, stack(pairs.diagonal())))
+    constraint = (usual * X * masses)[:, None] * masses[None, :]
+    friction = X[:, None] * (1 / pairs.matrix())
+    matrix = constraint + jnp.where(np.eye(len(X), dtype=bool), resistances[:, None], -friction)
     solved = _inverse(matrix) if len(X) <= _MOST_SWEPT else jnp.linalg.inv(matrix)
     return share(jnp.diagonal(solved)[:, None] - solved, masses[None, :])
 
@@ -32,17 +33,17 @@ def _inverse(matrix: Array) -> Array:
 
     It needs no pivoting: but for the scale of its rows, the matrix is symmetric positive definite.
     """
-    index = jnp.arange(len(matrix))
+    index, last = jnp.arange(len(matrix)), len(matrix) - 1
 
-    def factors(matrix: Array, k: Array) -> tuple[Array, Array]:
+    def factors(matrix: Array, k: Array | int) -> tuple[Array, Array]:
         row, column = (lax.dynamic_index_in_dim(matrix, k, axis, False) for axis in (0, 1))
         return jnp.where(index == k, -1, column), share(jnp.where(index == k, 1, row), row[k])
 
-    def sweep(carry: tuple[Array, Array, Array], k: Array) -> tuple[tuple[Array, ...], None]:
+    def sweep(k: Array, carry: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
         matrix, column, row = carry
         rest = jnp.where((index[:, None] == k) | (index[None, :] == k), 0, matrix)
         matrix = rest - column[:, None] * row[None, :]
         # Slicing a step ahead keeps the slices out of the large kernel, which then vectorises.
-        return (matrix, *factors(matrix, jnp.minimum(k + 1, index[-1]))), None
+        return matrix, *factors(matrix, jnp.minimum(k + 1, last))
 
-    return lax.scan(sweep, (matrix, *factors(matrix, index[0])), index)[0][0]
+    return lax.fori_loop(0, last + 1, sweep, (matrix, *factors(matrix, 0)))[0]
