@@ -185,7 +185,7 @@ def sweep():
     return np.array(rows)
 
 
-@pytest.mark.parametrize("options", [DENSE], ids=["dense"])
+@pytest.mark.parametrize("options", [{}, DENSE], ids=["ideal", "dense"])
 def test_wrong_transport_fails_and_good_dilute_transport_passes(options):
     index, T, p, pi, *expected = sweep().T
     state = named(*FLUIDS, **options).at(T=T, p=p, X=np.eye(len(FLUIDS))[index.astype(int)])
