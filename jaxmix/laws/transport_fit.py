@@ -12,7 +12,8 @@ from jaxtyping import Array
 from jaxmix._core.errors import JaxmixError
 from jaxmix._core.leaves import as_leaf, as_optional_leaf, check_leaf
 from jaxmix._core.polynomials import horner
-from jaxmix._core.safe import clamp
+from jaxmix._core.safe import clamp, matmul
+from jaxmix._engine import plan
 from jaxmix.laws.base import AbstractLaw, Range, as_range
 
 REACH = 16.0  # a continuation holds to this factor in T beyond the fitted range
@@ -73,8 +74,18 @@ class TransportFit(AbstractLaw):
                 )
 
     def evaluate(self, T: Array) -> Array:
-        fit = horner(self.coefficients, _log_followed(self, T)) ** int(self.power)
+        fit = _polynomial(self.coefficients, _log_followed(self, T)) ** int(self.power)
         return jnp.sqrt(T) * fit * root_factor(self, T) ** 2
+
+
+def _polynomial(coefficients: Array, x: Array) -> Array:
+    if plan.current().few_kernels:
+        return matmul(_powers(x, range(len(coefficients))), coefficients)
+    return horner(coefficients, x)
+
+
+def _powers(x: Array, exponents: range) -> Array:
+    return jnp.stack([x**n for n in exponents], -1)
 
 
 def _log_followed(fit: TransportFit, T: Array) -> Array:
@@ -91,6 +102,10 @@ def root_factor(fit: TransportFit, T: Array) -> Array:
 def root_of_change(continuation: Array, x: Array) -> Array:
     """1 + b₀ x + b₁ x² + ..., with the row b of the side that x is on, and x held within reach."""
     x = clamp(x, -math.log(REACH), math.log(REACH))
+    if plan.current().few_kernels:
+        powers, cold = _powers(x, range(1, continuation.shape[1] + 1)), x[..., None] < 0
+        sides = jnp.where(cold, powers, 0), jnp.where(cold, 0, powers)
+        return 1 + matmul(jnp.concatenate(sides, -1), continuation.ravel())
     below, above = continuation
     return 1 + x * jnp.where(x < 0, horner(below, x), horner(above, x))
 

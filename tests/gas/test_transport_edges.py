@@ -98,3 +98,27 @@ def test_chunks_of_mixed_and_nearly_pure_cells(file, dtype, tolerance, small_chu
         np.testing.assert_allclose(found["diffusivities"][i], expected, tolerance)
         np.testing.assert_allclose(found["viscosity"][i], solution.viscosity, tolerance)
         np.testing.assert_allclose(found["cp"][i], solution.cp, tolerance)
+
+
+def test_a_gradient_from_outside_is_compact_and_right_at_the_edges():
+    gas, names = load("h2o2.yaml"), ("viscosity", "conductivity", "diffusivities")
+    T, Y = np.array([1200.0, 150.0, 5000.0, 900.0]), np.zeros((4, 10))
+    Y[:, -1], Y[1:, 0], Y[3, 1:-1] = 1, (1e-15, 1e-19, 0.2), 0.1
+
+    def total(model, T, Y):
+        found = model.at(T=T, p=1e5, Y=Y).get(*names)
+        return sum(jax.numpy.log(value).sum() for value in found.values())
+
+    program = jax.jit(jax.grad(total, (0, 1, 2))).lower(gas, T, Y).compile()
+    assert program.as_text().count(" fusion(") < 300  # by blocks of rows it is over 500
+    _, in_T, in_Y = program(gas, T, Y)
+    state = gas.at(T=T, p=1e5, Y=Y)
+    values, slopes = state.get(*names), state.jacobian(*names)
+    for key, found in (("T", in_T[:, None]), ("Y", in_Y)):
+        expected = sum(
+            (slopes[name][key].reshape(4, -1, found.shape[1]) / values[name].reshape(4, -1, 1)).sum(
+                1
+            )
+            for name in names
+        )
+        assert_close(found, expected, 1e-9)

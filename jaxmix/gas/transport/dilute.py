@@ -1,7 +1,8 @@
 """The species' transport properties, from whichever data the mixture has."""
 
+import dataclasses
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import cached_property
 
 import jax.numpy as jnp
 import numpy as np
@@ -9,7 +10,8 @@ from jaxtyping import Array
 
 from jaxmix._core.errors import MissingDataError, listing
 from jaxmix._core.polynomials import horner
-from jaxmix._core.safe import share
+from jaxmix._core.safe import divide, share
+from jaxmix._engine import plan
 from jaxmix._engine.pairs import sum_over_partners
 from jaxmix._engine.parts import Parts, each, split, stack
 from jaxmix.correlations import fuller_diffusivity
@@ -20,7 +22,8 @@ from jaxmix.laws.base import AbstractLaw, Range
 from jaxmix.laws.transport_fit import TransportFit, followed, root_factor
 
 
-class Pairs(NamedTuple):
+@dataclasses.dataclass(frozen=True, eq=False)
+class Pairs:
     """Binary diffusion at one temperature.
 
     p D_jk / T^1.5 is `formula` of the pair's `constants`, times the `factors` of j and of k.
@@ -52,6 +55,27 @@ class Pairs(NamedTuple):
         return each(share, sums, self.factors)
 
 
+class WholePairs(Pairs):
+    """The same from one matrix, so that reverse mode goes back through the formula only once."""
+
+    @cached_property
+    def _matrix(self) -> Array:
+        return super().matrix()
+
+    def matrix(self) -> Array:
+        return self._matrix
+
+    def diagonal(self) -> Parts:
+        return jnp.sum(jnp.where(np.eye(len(self.factors), dtype=bool), self._matrix, 0), 0)
+
+    def row(self, k: Array) -> Array:
+        return jnp.sum(jnp.where(jnp.arange(len(self.factors))[:, None] == k, self._matrix, 0), 0)
+
+    def resistances(self, weights: Parts) -> Parts:
+        terms = divide(stack(weights)[:, None], self._matrix)
+        return jnp.sum(jnp.where(np.eye(len(weights), dtype=bool), 0, terms), 0)
+
+
 def viscosities(gas: Transport, T: Array) -> Parts:
     """In Pa·s."""
     if gas.uses_laws:
@@ -77,17 +101,18 @@ def log_followed(gas: Transport, T: Array) -> Array:
 def pairs(gas: Transport, T: Array) -> Pairs:
     """From the fits if there are any, else Fuller's volumes, else kinetic theory."""
     factors = jnp.ones(len(gas.names), T.dtype)
+    kind = WholePairs if plan.current().few_kernels and not plan.current().pair_blocks else Pairs
     if gas.uses_laws and gas.diffusion_fits is not None:
         fits = (gas.diffusion_fits + gas.diffusion_fits.swapaxes(0, 1)) / 2
         log_T = log_followed(gas, T)
         if (fitted := gas.diffusion_range) is not None:
             factors = gas.viscosity.map(lambda law: _beyond_the_fits(law, T, fitted))
-        return Pairs(lambda *row: horner(row, log_T), tuple(jnp.moveaxis(fits, -1, 0)), factors)
+        return kind(lambda *row: horner(row, log_T), tuple(jnp.moveaxis(fits, -1, 0)), factors)
     if gas.uses_laws and not gas.diffusion_volume.missing().any():
         M, v = gas.molar_mass.array(), gas.diffusion_volume.array()
         unit = jnp.ones((len(M), len(M)), T.dtype)
         at_unit_state = fuller_diffusivity(unit, unit, M[:, None], M[None], v[:, None], v[None])
-        return Pairs(lambda scale: scale * jnp.sqrt(jnp.sqrt(T)), (at_unit_state,), factors)
+        return kind(lambda scale: scale * jnp.sqrt(jnp.sqrt(T)), (at_unit_state,), factors)
     lacking = lacks_potential(gas)
     if gas.uses_laws and not gas.diffusion_volume.missing().all():
         require_data(
@@ -98,7 +123,7 @@ def pairs(gas: Transport, T: Array) -> Pairs:
         )
     require_data(gas.names, "The diffusivity", lacking, "Lennard-Jones data")
     constants = kinetic.pair_constants(kinetic.molecules(gas))
-    return Pairs(lambda *pair: kinetic.pair_diffusion(T, *pair), constants, factors)
+    return kind(lambda *pair: kinetic.pair_diffusion(T, *pair), constants, factors)
 
 
 def _beyond_the_fits(viscosity: AbstractLaw | None, T: Array, fitted: Range) -> Array:
