@@ -31,11 +31,12 @@ def _of_density(cell: GasCell) -> tuple[Problems, Problems]:
     if not dilute:
         return {}, {}
     if model.eos != "ideal":
-        matters, remedy = cell.residual.matters(dilute), _SWITCH_ON
+        matters, remedy = cell.residual.matters(cell.T, dilute), _SWITCH_ON
     elif (real := cell.as_real) is not None:
         critical = real.T_c, real.p_c, real.V_c
         residual = Residual(fields_of(model, Dense), critical, cell.dilute.X, 1 / real.molar_volume)
-        matters = {name: large | real.liquid for name, large in residual.matters(dilute).items()}
+        matters = residual.matters(cell.T, dilute)
+        matters = {name: large | real.liquid for name, large in matters.items()}
         remedy = _LEAVE_IDEAL
     else:
         return {}, {}

@@ -73,6 +73,7 @@ def test_inorganic_gases_are_screened():
     assert k[1] == pytest.approx(by_cantera(1000.0, "NO2:1").thermal_conductivity, rel=0.15)
     assert mu[2] == pytest.approx(by_cantera(600.0, "HCN:1").viscosity, rel=0.2)
     assert state.check(*TRANSPORT)
+    assert fits.gas_viscosity(compound("3-octanone")) is None  # under half the estimate at 256 K
 
 
 @pytest.mark.parametrize("rule", ["wassiljewa", "weighted"])

@@ -138,19 +138,27 @@ class Residual:
         self.viscosity = viscosity * jnp.exp(a_viscosity * self.r**2)
         self.conductivity = conductivity * jnp.exp(a_conductivity * self.r**2)
 
-    def matters(self, dilute: dict[str, Array]) -> dict[str, Array]:
-        """Whether it is a large part of each of these dilute properties."""
-        return {name: getattr(self, name) > _MATTERS * value for name, value in dilute.items()}
+    def matters(self, T: Array, dilute: dict[str, Array]) -> dict[str, Array]:
+        """Whether density adds much to each of these dilute properties."""
+        large = {name: getattr(self, name) > _MATTERS * value for name, value in dilute.items()}
+        if "conductivity" in large:
+            large["conductivity"] |= self.at_the_peak(T)
+        return large
+
+    def at_the_peak(self, T: Array) -> Array:
+        """Whether the conductivity's critical enhancement, which is left out, may be large."""
+        r, reduced = self.r, T / self.T_c
+        near = (reduced > 0.97) & (reduced < 1.06) & (r > 0.4) & (r < 1.4)
+        return near & (jnp.max(stack(self.X)) > _NEARLY_PURE)
 
     def problems(self, T: Array) -> Problems:
         """Where it is wrong."""
         X, r, reduced = stack(self.X), self.r, T / self.T_c
-        critical = (reduced > 0.97) & (reduced < 1.06) & (r > 0.4) & (r < 1.4)
         long = (self.gas.omega.array() > _LONG) & (self.gas.molar_mass.array() > _HEAVY)
         return {
             _TOO_DENSE: r > _DENSEST,
             _TOO_COLD: (r > _LIQUID) & (reduced < _COLDEST),
-            _CRITICAL: critical & (jnp.max(X) > _NEARLY_PURE),
+            _CRITICAL: self.at_the_peak(T),
             _CHAINS: (jnp.sum(jnp.where(long, X, 0)) > 0.5) & (r > 0.9) & (r < _LIQUID),
         }
 
@@ -164,5 +172,5 @@ class Residual:
         return {
             _BELOW_ANCHORS: liquid & (reduced >= _COLDEST) & (reduced < _ANCHORED_FROM),
             _UNANCHORED: many & (unanchored >= jnp.max(unanchored) / 2),
-            _NEAR_CRITICAL: near & ~self.problems(T)[_CRITICAL],
+            _NEAR_CRITICAL: near & ~self.at_the_peak(T),
         }

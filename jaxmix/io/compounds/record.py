@@ -47,7 +47,7 @@ class Record:
             warn(
                 f"Sources disagree on the enthalpy of formation of {self.compound.name}. Taken "
                 f"from {found.source}. It matters only for heats of reaction. To choose, give "
-                "its enthalpy in overrides, in J/kg."
+                "its enthalpy (of a liquid, its formation_enthalpy) in overrides, in J/kg."
             )
 
     def take_fits(self, fits: Mapping[str, Callable[[Compound], Fit | None]]) -> None:

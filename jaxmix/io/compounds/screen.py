@@ -8,7 +8,7 @@ nothing is compiled for a row that is passed over.
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -137,23 +137,32 @@ def _alone(row: Row, standard: Standard) -> tuple[Row, str]:
     return row._replace(ends=(float(T[first]), float(T[last + (last == _POINTS - 1)]))), ""
 
 
-def _gap(
-    row: Row, other: Row, standard: Standard, summary: Callable[..., Any] = np.median
-) -> float | None:
-    """The factor between two rows where both hold: by default, the typical one."""
+def _gap(row: Row, other: Row, standard: Standard) -> float | None:
+    """The typical factor between two rows, where both hold."""
     lowers, uppers = zip(row.ends or standard.usual, other.ends or standard.usual, strict=True)
     lower, upper = max(lowers), min(uppers)
     if lower > upper + _SLACK:
         return None
     T = lower + (upper - lower) * np.array([0.1, 0.3, 0.5, 0.65, 0.8])
     with np.errstate(all="ignore"):
-        gap = np.exp(summary(np.abs(np.log(_values(row, T) / _values(other, T)))))
+        gap = np.exp(np.median(np.abs(np.log(_values(row, T) / _values(other, T)))))
     return float(gap) if np.isfinite(gap) else None
+
+
+def _widest_gap(row: Row, estimate: Row, standard: Standard) -> float:
+    """The greatest factor between a row and the estimate, or 1 if they share no temperature."""
+    if standard.absurd == math.inf:
+        return 1.0
+    lower, upper = estimate.ends or standard.usual
+    T = np.linspace(*row.ends or standard.usual, _POINTS)
+    T = T[(T >= lower) & (T <= upper)]
+    ratios = _values(row, T) / _values(estimate, T)
+    return float(np.nanmax([1, *ratios, *(1 / ratios)]))
 
 
 def _among(row: Row, others: Sequence[Row], standard: Standard) -> str:
     estimate = standard.estimate
-    if estimate and (worst := _gap(row, estimate, standard, np.max) or 1) > standard.absurd:
+    if estimate and (worst := _widest_gap(row, estimate, standard)) > standard.absurd:
         return f"it is up to {worst:.3g} times off the estimate"
     gaps = [(other, gap) for other in others if (gap := _gap(row, other, standard))]
     if any(gap < standard.close for _, gap in gaps):
