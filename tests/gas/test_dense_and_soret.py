@@ -156,4 +156,8 @@ def test_only_real_doubts_are_flagged():
     assert report.failed.tolist() == [False, False, True, False]
     assert all("heat_capacity" in reason for reason in report.reasons)
     cautions = {text[:20]: np.flatnonzero(mask).tolist() for text, mask in report.cautions.items()}
-    assert cautions == {"the transport of H2O": [2], "kinetic theory overs": [3]}
+    assert cautions == {
+        "the transport of H2O": [2],
+        "the vapour of H2O is": [2],
+        "kinetic theory overs": [3],
+    }
