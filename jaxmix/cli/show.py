@@ -24,9 +24,12 @@ def run(arguments: argparse.Namespace) -> int:
     names = (name if name.isprintable() else repr(name) for name in model.names)
     print(f"{type(model).__name__} of {len(model.names)}:")
     print(textwrap.indent(textwrap.fill(", ".join(names), 96, break_on_hyphens=False), "  "))
+    sources = getattr(model, "sources", {})
+    if family_of(model).part is None:  # the notes are the model's own, and not by component
+        sources = dict.fromkeys(model.names, sources)
     estimates = [
         [name, key, note]
-        for name, notes in getattr(model, "sources", {}).items()
+        for name, notes in sources.items()
         for key, note in notes.items()
         if "estimate" in note and not note.startswith("none:")
     ]

@@ -73,6 +73,12 @@ def test_a_coolant_needs_only_its_solute(jaxmix):
     assert_allclose(outcome.table["density"], expected, rtol=1e-9)
 
 
+def test_a_fluid_is_shown_with_no_composition(jaxmix):
+    status, out, _ = jaxmix(f"show '{Path(__file__).parents[1]}/files/version_3/fluid.yaml'")
+    inputs = out.partition("Inputs:")[2].partition("Properties:")[0]
+    assert status == 0 and "quality" in inputs and ".NAME" not in inputs
+
+
 def test_a_pressure_alone_does_not_fix_a_liquid(jaxmix):
     assert "T is not given" in jaxmix("eval liquid.yaml --set p=1bar thin=1").err
 
