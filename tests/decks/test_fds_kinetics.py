@@ -224,14 +224,21 @@ def test_a_templates_gases_share_a_change_of_yield(tmp_path, out):
     assert "NU_MATL=0.25, NU_SPEC(1,1)=0.875, NU_SPEC(2,1)=0.875 /" in out.read_text()
 
 
-@pytest.mark.parametrize("old", ["FYI='inert'", f"{KINETICS}, {GAS}", "A=1,1 E=1,1 N_REACTIONS=2"])
+@pytest.mark.parametrize(
+    "old",
+    [
+        "SPEC_ID='METHANE'",
+        "A=1,1 E=1,1 N_REACTIONS=2",
+        f"{KINETICS}, {GAS}, N_S(2)=3, REFERENCE_TEMPERATURE(2)=300",  # which is beyond N_REACTIONS
+    ],
+)
 @pytest.mark.parametrize("count", [1, 3])
 def test_reactions_and_products_come_and_go_in_a_template(tmp_path, out, old, count):
     model = with_reactions(*(charring(f"wood_{i + 1}", heat=1e3 * i) for i in range(count)))
     with unwarned():
         jm.save(model, out, template=deck(tmp_path, old))
         back = jm.load_material(out, reactions=True)
-    assert numbers(back.reactions) == numbers(model.reactions)
+    assert numbers(back.reactions) == pytest.approx(numbers(model.reactions), rel=1e-11)
     assert len(groups(out, "SPEC")) == ("PYROLYZATE" in out.read_text())
     assert max(map(len, out.read_text().splitlines())) < 200
 

@@ -145,6 +145,11 @@ def test_other_doubts(tmp_path, text, words):
         jm.load_material(put(tmp_path, text))
 
 
+def test_an_empty_deck(tmp_path):
+    with pytest.raises(jm.JaxmixError, match=r"deck\.fds is empty"):
+        jm.load_material(put(tmp_path, ""))
+
+
 def test_choosing_materials_and_rules():
     chosen = jm.load_material(MIX, materials=["char", "wood"], conductivity_rule="series")
     assert (chosen.names, chosen.conductivity_rule.name) == (("char", "wood"), "series")

@@ -1,6 +1,8 @@
 """The kinetics of MaCFP property sets. Expected values are worked from the numbers in the files."""
 
+import contextlib
 import json
+import random
 import warnings
 
 import numpy as np
@@ -160,3 +162,26 @@ def test_refusals(load, kinetics, words):
     load(kinetics, reactions=False)
     with pytest.raises(jm.JaxmixError, match=f"set.json: .*{words}"):
         load(kinetics)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [("// ours\n{}", "no comments"), ('{"Kinetics": {},\n}', "Remove the comma")],
+)
+def test_a_slip_in_the_json_is_named(tmp_path, text, words):
+    with pytest.raises(jm.JaxmixError, match=words):
+        jm.load_material(written(tmp_path, text, "set.json"))
+
+
+def test_odd_values_raise_only_our_error(load):
+    rng, loads = random.Random(0), 0
+    odd = [None, [], {}, "x", -1, 0, 0.5, 1e308, [0, 0], [[0], [0]], [[], []], [[3], [1]], [2, 3]]
+    for _ in range(150):
+        kinetics = rng.choice([LISTED, {"Reaction Network": "Series", "Initial Mass Fraction": 1}])
+        kinetics = STEPS | kinetics | {"Reaction Order": [2, 1], "Reaction Names": ["p", "q"]}
+        kinetics[rng.choice(list(kinetics))] = rng.choice(odd)
+        with warnings.catch_warnings(), contextlib.suppress(jm.JaxmixError):
+            warnings.simplefilter("ignore", jm.JaxmixWarning)
+            load(kinetics, "fraction", heat=rng.choice([HEATS, HEATS, rng.choice(odd)]))
+            loads += 1
+    assert 0 < loads < 100

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import reprlib
 import unicodedata
 from typing import Any
@@ -98,6 +99,14 @@ def as_number(value: Any, label: str) -> float:
     return number
 
 
+def _remedy(text: str, position: int) -> str:
+    if text.startswith(("//", "/*", "#", "```"), position):
+        return "JSON has no comments or code fences, so remove that."
+    if re.search(r",\s*[\]}]", text[max(position - 80, 0) : position + 80]):
+        return "Remove the comma before the closing bracket."
+    return "Correct the file there or just before."
+
+
 def parse(text: str, source: object) -> Entry:
     """The object in a JSON text."""
     if not text or text.isspace():
@@ -109,7 +118,7 @@ def parse(text: str, source: object) -> Entry:
     except json.JSONDecodeError as error:
         raise JaxmixError(
             f"{source}, line {error.lineno}, column {error.colno}: Not valid JSON: {error.msg}. "
-            "Correct the file there or just before."
+            + _remedy(text, error.pos)
         ) from None
     except RecursionError:
         raise JaxmixError(too_deep) from None

@@ -65,13 +65,13 @@ class Network:
         self.phases, self.components = phases, {part.name: part for part in components}
         self.count = len(self.kinetics.numbers("Pre-exponential"))
         limits.check_components(self.count, "The file")
+        if not self.count:
+            raise JaxmixError(f"'Pre-exponential' is empty. Leave out {option('reactions')}.")
         stated = "Number of Reactions"
         if self.kinetics.has(stated) and self.kinetics.number(stated) != self.count:
             raise JaxmixError(f"{stated!r} is not the {self.count} of 'Pre-exponential'.")
         self.yields = self._each("Solid Yield")
-        holder = self.kinetics if self.kinetics.has(_INITIAL) else root.entry("Composition")
-        fractions = holder.numbers(_INITIAL) if holder.has(_INITIAL) else []
-        self.initial = dict(zip(phases, fractions, strict=False))
+        self.initial = self._initial_fractions()
         self.routes = self._named_routes() if self.kinetics.has(_NETWORK) else self._listed_routes()
 
     def reactions(self, convention: bool | str) -> list[Reaction]:
@@ -82,7 +82,7 @@ class Network:
         E, orders = self._each("Activation Energy", per_mole), self._each("Reaction Order")
         names = self._names()
         self.kinetics.check_understood()
-        if min(A, default=0) < 0:
+        if min(A) < 0:
             raise JaxmixError(f"'Pre-exponential' must be 0 or more, got {min(A):g}.")
         ordered = [route.reactant for route, n in zip(self.routes, orders, strict=True) if n != 1]
         if ordered and convention not in ORDER_CONVENTIONS:
@@ -113,6 +113,17 @@ class Network:
         if len(values) != self.count:
             raise JaxmixError(f"{key!r} has {len(values)} values for {self.count} reactions.")
         return [scale * value for value in values]
+
+    def _initial_fractions(self) -> dict[str, float]:
+        composition, names = self.root.entry("Composition"), list(self.phases)
+        holder = self.kinetics if self.kinetics.has(_INITIAL) else composition
+        fractions = holder.numbers(_INITIAL) if holder.has(_INITIAL) else []
+        if composition.has("Initial Components"):
+            by_number: dict[float, str] = dict(enumerate(names, 1))
+            names = [by_number.get(x, "") for x in composition.numbers("Initial Components")]
+        if len(fractions) > len(names) or "" in names or min(fractions, default=0) < 0:
+            raise JaxmixError(f"{_INITIAL!r} must be 0 or more, with at most one for a component.")
+        return dict(zip(names, fractions, strict=False))
 
     def _names(self) -> list[str]:
         names = self.kinetics.get("Reaction Names")

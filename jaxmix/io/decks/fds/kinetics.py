@@ -52,6 +52,7 @@ class Step(NamedTuple):
     numbers: dict[str, float]
     residues: Yields
     gases: Yields
+    is_active: bool = True  # keywords beyond N_REACTIONS count only once that is raised
 
     @property
     def is_by_peak(self) -> bool:
@@ -110,8 +111,8 @@ def read_reactions(deck: Deck, names: Sequence[str]) -> list[Reaction]:
     return reactions
 
 
-def read_steps(deck: Deck, name: str) -> list[Step]:
-    """The reactions of one material. Doubts go to the deck's notes."""
+def read_steps(deck: Deck, name: str, at_least: int = 0) -> list[Step]:
+    """A material's reactions, then inactive ones up to `at_least`. Doubts go to the deck."""
     group = group_of(deck, name)
     _check_model(group, name)
     given = {key: group.array(key, MOST_REACTIONS) for key in DEFAULTS | BY_PEAK}
@@ -119,14 +120,15 @@ def read_steps(deck: Deck, name: str) -> list[Step]:
     if any(number > count for key in _STARTING for (number,) in given[key]):
         deck.note(group, f"FDS skips the reactions of {name!r} beyond N_REACTIONS. Raise that.")
     steps = []
-    for number in range(1, count + 1):
+    for number in range(1, max(count, at_least) + 1):
         own = {key: values[number,] for key, values in given.items() if (number,) in values}
         numbers = DEFAULTS | BY_PEAK | {key: value.number() for key, value in own.items()}
-        step = Step(numbers, *(_yields(deck, group, key, number) for key in YIELDS))
+        residues, gases = (_yields(deck, group, key, number) for key in YIELDS)
+        step = Step(numbers, residues, gases, is_active=number <= count)
         subject = f"Reaction {number} of {name!r}"
         if step.is_by_peak:
             numbers |= _from_peak(numbers, own)
-        elif min(numbers["A"], numbers["E"]) < 0:
+        elif step.is_active and min(numbers["A"], numbers["E"]) < 0:
             raise group.error(f"{subject} needs A and E of 0 or more, or a REFERENCE_TEMPERATURE.")
         if "HEAT_OF_REACTION" not in own:
             deck.note(group, f"{subject} has no HEAT_OF_REACTION, which recent FDS needs. It is 0.")

@@ -27,6 +27,8 @@ def read_parts(
         for name in materials or ():
             if chosen.names or name != MOISTURE.name:
                 check_choice(f"material of {surface or source.path}:", name, known)
+        if not source.text.strip():
+            raise JaxmixError(f"{source.path} is empty.")
         if not (names := materials or known):
             raise JaxmixError(f"{source.path} has no &MATL group. Give the file that holds them.")
         limits.check_components(len(names), source.path)

@@ -86,11 +86,11 @@ def _changed_kinetics(
     for part in losses.condensed(material) if reactions else ():
         group = kinetics.group_of(deck, part.name)
         if part.name in reactions:
-            old = kinetics.read_steps(deck, part.name)
+            old = kinetics.read_steps(deck, part.name, len(reactions[part.name]))
             own = write_kinetics.keywords(material, reactions[part.name], old, precision, notes)
             found[part.name] = own
             if (
-                old
+                old[0].is_active
                 and kinetics.adjusts_heat(group)
                 and any(k == "HEAT_OF_REACTION" for k, _ in own)
             ):

@@ -32,7 +32,7 @@ STAND_IN_GROUP = f"&SPEC ID='{STAND_IN}' /"
 
 Keywords = dict[tuple[str, Index], str]  # what to write, by keyword and subscripts
 
-_NO_STEP = Step(DEFAULTS | {"HEAT_OF_REACTION": math.inf}, {}, {})  # FDS needs a heat, even of 0
+_NO_STEP = Step(DEFAULTS, {}, {}, is_active=False)
 
 
 def by_reactant(material: Material) -> dict[str, list[Reaction]]:
@@ -58,15 +58,16 @@ def keywords(
             f"{reactant!r} has {len(reactions)}."
         )
     found: Keywords = {}
-    if len(reactions) != len(old):
+    count = sum(step.is_active for step in old)
+    if len(reactions) != count:
         found["N_REACTIONS", ()] = str(len(reactions))
-    if len(reactions) < len(old):
+    if len(reactions) < count:
         notes.append(
             f"{reactant!r} has fewer reactions than in the template, and they took the places of "
             "its first ones. Check their SPEC_ID and HEAT_OF_COMBUSTION."
         )
     # A reaction that was loaded has its place in its name.
-    places = {f"{reactant}_{number}": number for number in range(1, len(old) + 1)}
+    places = {f"{reactant}_{number}": number for number in range(1, count + 1)}
     ordered = sorted(reactions, key=lambda reaction: places.get(reaction.name, math.inf))
     for number, reaction in enumerate(ordered, 1):
         new = _step(reaction, material)
@@ -78,7 +79,7 @@ def keywords(
             "MATL_ID", by_name(new.residues), before.residues, number, precision
         )
         found |= _changed_yields("SPEC_ID", gases, before.gases, number, precision)
-    if not old:
+    if not count:
         found["ADJUST_H", ()] = ".FALSE."  # or FDS would let the heats vary with temperature
     if names_stand_in(found):
         notes.append(
@@ -146,6 +147,8 @@ def _arrhenius(law: AbstractLaw, path: str) -> tuple[float, float, float]:
 
 def _changed_numbers(new: Step, old: Step, precision: Precision) -> dict[str, float]:
     changed = {k: x for k, x in new.numbers.items() if not precision.same(x, old.numbers[k])}
+    if not old.is_active:  # FDS needs a heat, even of 0
+        changed["HEAT_OF_REACTION"] = new.numbers["HEAT_OF_REACTION"]
     if not (old.is_by_peak and changed.keys() & {"A", "E"}):
         return changed
     A, E, heating = new.numbers["A"], new.numbers["E"], old.numbers["HEATING_RATE"] / 60
@@ -162,12 +165,13 @@ def _gases(new: Step, old: Step, precision: Precision) -> dict[str, float]:
     """The template's gases stay, and share what the residues have gained or lost."""
     gases, before = by_name(new.gases), by_name(old.gases)
     left, was_left = (1 - sum(by_name(step.residues).values()) for step in (new, old))
-    is_same_mixture = len(gases) > 1 and gases.keys() == before.keys()
-    if old is _NO_STEP or is_same_mixture:
+    made = sum(share for share in before.values() if share > 0)
+    if len(gases) > 1 and gases.keys() == before.keys():
         return gases
+    if not old.is_active and not made:
+        return {next(iter(before)): left} if before else gases
     if precision.same(1 - left, 1 - was_left):
         return before
-    made = sum(share for share in before.values() if share > 0)
     if not made:
         return before if was_left > 1e-6 else before | gases
     net = sum(before.values())
