@@ -22,7 +22,7 @@ from jaxmix import laws
 
 THICKNESS, FLUX, T_AMBIENT, P_AMBIENT = 16e-3, 60e3, 300.0, 101325.0
 STEFAN_BOLTZMANN, GAS_CONSTANT = 5.670374419e-8, 8.31446261815324
-WOOD_DENSITY, CHAR_YIELD, HEAT_OF_PYROLYSIS, NITROGEN_MOLAR_MASS = 360.0, 0.2, 1e5, 0.028
+WOOD_DENSITY, NITROGEN_MOLAR_MASS = 360.0, 0.028
 NITROGEN_DENSITY = P_AMBIENT * NITROGEN_MOLAR_MASS / (GAS_CONSTANT * T_AMBIENT)
 SCALES = np.array([[1000.0, WOOD_DENSITY, WOOD_DENSITY, 1.0, 1.0]])  # of a cell's T and ξ
 
@@ -50,6 +50,17 @@ def make_wood():
         conductivity_rule="bruggeman",
         permeability_rule=jm.Rule("carman_kozeny", length_scale=1e-6),
         depletion_blend=(1e-4, 1e-3),  # without it, k jumps as a cell empties
+        reactions=[
+            jm.Reaction(
+                "pyrolysis",
+                "virgin",
+                laws.Arrhenius(1e8, 1.2e5),
+                products={"char": 0.2},
+                gas="volatiles",
+                heat=1e5,
+            ),
+            jm.Reaction("burning", "char", laws.Arrhenius(2e4, 9e4), gas="volatiles"),
+        ],
     )
 
 
@@ -57,7 +68,8 @@ def rates(wood, y):
     """dy/dt, and the mass flux out of the front. A row of y is a cell's T and its four ξ."""
     T, xi, dx = y[:, 0], y[:, 1:], THICKNESS / len(y)
     names = "pressure", "porosity", "mobility", "conductivity", "absorption", "emissivity"
-    cell = wood.at(T=T, xi=xi).get(*names, "total_heat_capacity", "gas_storage_gap")
+    sources = "production_rates", "heat_release"
+    cell = wood.at(T=T, xi=xi).get(*names, *sources, "total_heat_capacity", "gas_storage_gap")
 
     # The front face is open to nitrogen, half a cell from the first centre. The back is sealed.
     drop = jnp.diff(cell["pressure"], prepend=P_AMBIENT).at[0].multiply(2)
@@ -65,12 +77,7 @@ def rates(wood, y):
     pore_gas = xi[:, 2:] / cell["porosity"][:, None]
     pore_gas = jnp.vstack([jnp.array([0, NITROGEN_DENSITY]), pore_gas, jnp.zeros(2)])
     gas_flux = velocity[:, None] * jnp.where(velocity[:, None] > 0, pore_gas[:-1], pore_gas[1:])
-
-    pyrolysis = laws.Arrhenius(1e8, 1.2e5)(T) * xi[:, 0]
-    burning = laws.Arrhenius(2e4, 9e4)(T) * xi[:, 1]
-    released = (1 - CHAR_YIELD) * pyrolysis + burning
-    sources = jnp.stack([-pyrolysis, CHAR_YIELD * pyrolysis - burning, released, 0 * T], axis=-1)
-    d_xi = sources.at[:, 2:].add(-jnp.diff(gas_flux, axis=0) / dx)
+    d_xi = cell["production_rates"].at[:, 2:].add(-jnp.diff(gas_flux, axis=0) / dx)
 
     rise = jnp.pad(jnp.diff(T), 1)
     conduction = jnp.diff(jm.faces.harmonic_row(cell["conductivity"]) * rise) / dx
@@ -81,7 +88,7 @@ def rates(wood, y):
     # Radiation passes through the emptied cells, and so follows the receding surface.
     share = -jnp.diff(jnp.exp(-jnp.cumsum(cell["absorption"] * dx)), prepend=1.0)
     radiation = share * cell["emissivity"] * (FLUX + STEFAN_BOLTZMANN * (T_AMBIENT**4 - T**4))
-    heating = (conduction + advection + radiation) / dx - HEAT_OF_PYROLYSIS * pyrolysis
+    heating = (conduction + advection + radiation) / dx + cell["heat_release"]
     return jnp.column_stack([heating / cell["total_heat_capacity"], d_xi]), -gas_flux[0].sum()
 
 

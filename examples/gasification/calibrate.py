@@ -14,7 +14,7 @@ HELD_OUT = tuple(name for name in nist.AT_50_KW if name not in TRAINING)
 KNOTS = np.array([290.0, 395.0, 700.0])  # K: the room, the glass transition, the surface
 CONDUCTIVITY = "sample.pmma.conductivity.values"
 HEAT_CAPACITY = "sample.pmma.heat_capacity.values"
-HEAT = "kinetics.heats[1]"
+HEAT = "kinetics.reactions.step2.heat"
 # No melt, however frothy, conducts less than a gas. This is nitrogen's at 700 K, in W/m/K.
 LEAST_CONDUCTIVITY = 0.05
 # How far each may stray from its start: the relative width of its prior.
@@ -39,9 +39,7 @@ def tabulated(model):
 
 def free_values(model):
     known = jm.parameters(model)
-    return {path: known[path] for path in (CONDUCTIVITY, HEAT_CAPACITY)} | {
-        HEAT: model.kinetics.heats[1]
-    }
+    return {path: known[path] for path in SPREADS}
 
 
 def predictor(measured, **grid):

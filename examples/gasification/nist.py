@@ -16,7 +16,7 @@ import jax.numpy as jnp
 import numpy as np
 
 import jaxmix as jm
-from gasification.slab import Conditions, Kinetics, Model, simulate
+from gasification.slab import Conditions, Model, simulate
 from jaxmix import laws
 
 FOLDER = Path("PMMA", "Validation_Data", "NIST_Gasification_Apparatus")
@@ -93,7 +93,7 @@ def published_model():
     epoxy = jm.Component.solid(
         "epoxy", density=1200.0, heat_capacity=1400.0, conductivity=0.2, absorption=1e3
     )
-    kinetics = Kinetics([4.95e16, 1.35e11], 1.64e5, yields=[0.98, 0.002], heats=[5e3, 817e3])
+    kinetics = jm.load_material("pmma", reactions=True)
     return Model(pmma, jm.Material([kaowool]), kinetics, glue=jm.Material([epoxy]))
 
 

@@ -18,7 +18,6 @@ import jaxmix as jm
 from gasification.rosenbrock import Rosenbrock
 
 STEFAN_BOLTZMANN = 5.670374419e-8
-GAS_CONSTANT = 8.31446261815324
 PROPERTIES = (
     "volumetric_heat_capacity",
     "conductivity",
@@ -29,36 +28,13 @@ PROPERTIES = (
 )
 
 
-class Kinetics(eqx.Module):
-    """Polymer → intermediate → residue: two first-order steps with one activation energy.
-
-    With one energy, the composition is a closed form in the exposure ∫ exp(−E / RT) dt. That
-    takes the very fast first step out of the time integration.
-    """
-
-    prefactors: jax.Array = eqx.field(converter=jnp.asarray)  # 1/s
-    activation_energy: jax.Array = eqx.field(converter=jnp.asarray)  # J/mol
-    yields: jax.Array = eqx.field(converter=jnp.asarray)  # kg of solid per kg of reactant
-    heats: jax.Array = eqx.field(converter=jnp.asarray)  # J taken up per kg of reactant
-
-    def exposure_rate(self, T):
-        return jnp.exp(-self.activation_energy / (GAS_CONSTANT * T))
-
-    def composition(self, exposure):
-        """Polymer, intermediate and residue per kg of the original polymer."""
-        (A1, A2), (yield1, yield2) = self.prefactors, self.yields
-        polymer = jnp.exp(-A1 * exposure)
-        intermediate = yield1 * A1 / (A1 - A2) * (jnp.exp(-A2 * exposure) - polymer)
-        residue = yield2 * (yield1 * (1 - polymer) - intermediate)
-        return jnp.stack([polymer, intermediate, residue], axis=-1)
-
-
 class Model(eqx.Module):
-    """All that can be fitted. Each material has one component, which serves at every stage."""
+    """All that can be fitted. A layer's one component gives its properties at every stage."""
 
     sample: jm.Material
     insulation: jm.Material
-    kinetics: Kinetics  # of the sample and the glue alike
+    # The stages of the sample and the glue alike, in their order, with the reactions between them.
+    kinetics: jm.Material
     glue: jm.Material | None = None
 
 
@@ -77,7 +53,7 @@ class Conditions(NamedTuple):
 
 class State(NamedTuple):
     T: jax.Array  # of the cells of the sample, the glue and the insulation
-    exposure: jax.Array  # of all but the insulation's
+    masses: jax.Array  # kg/m² of each stage, in all cells but the insulation's
 
 
 def pure(material, T):
@@ -102,14 +78,14 @@ class Slab(eqx.Module):
         return [sample, (model.glue, conditions.glue_mass, max(1, self.cells // 12))]
 
     def start(self):
-        count = sum(cells for *_, cells in self.reacting())
-        T = jnp.full(count + self.cells // 4, self.conditions.T_initial, float)
-        return State(T, jnp.zeros(count))
-
-    def masses(self, exposure):
-        """kg/m² of polymer, intermediate and residue in each reacting cell."""
         first = jnp.concatenate([jnp.full(n, mass / n) for _, mass, n in self.reacting()])
-        return self.model.kinetics.composition(exposure) * first[:, None]
+        T = jnp.full(len(first) + self.cells // 4, self.conditions.T_initial, float)
+        return State(T, jnp.zeros((len(first), len(self.model.kinetics.names))).at[:, 0].set(first))
+
+    def reactions(self, y, width):
+        """The jaxmix state that gives the reacting cells' source terms."""
+        count = len(y.masses)
+        return self.model.kinetics.at(T=y.T[:count], xi=y.masses / width[:count, None])
 
     def layers(self, y):
         """All cells' properties by name, from a jaxmix state of each layer, and their widths."""
@@ -118,14 +94,14 @@ class Slab(eqx.Module):
         states = map(pure, (*materials, self.model.insulation), parts)
         values = [state.get(*PROPERTIES) for state in states]
         found = {name: jnp.concatenate([own[name] for own in values]) for name in PROPERTIES}
-        front = self.masses(y.exposure).sum(axis=-1) / found["total_density"][: sum(counts)]
+        front = y.masses.sum(axis=-1) / found["total_density"][: sum(counts)]
         # The insulation's cells grow with depth.
         back = jnp.diff(jnp.linspace(0, 1, len(parts[-1]) + 1) ** 2)
         return found, jnp.concatenate([front, back * self.conditions.insulation_thickness])
 
     def terms(self, t, y):
         """The rates of change of y, the coefficients behind them, and the flows in and out."""
-        conditions, kinetics, T, count = self.conditions, self.model.kinetics, y.T, len(y.exposure)
+        conditions, T, count = self.conditions, y.T, len(y.masses)
         found, width = self.layers(y)
         capacity, k, absorption, emissivity, enthalpy, density = map(found.get, PROPERTIES)
 
@@ -141,9 +117,9 @@ class Slab(eqx.Module):
         share = -jnp.diff(transmitted, prepend=1.0) * emissivity
         radiation = share * (conditions.flux(t) + STEFAN_BOLTZMANN * (conditions.T_walls**4 - T**4))
 
-        exposure_rate = kinetics.exposure_rate(T[:count])
-        masses, mass_rates = jax.jvp(self.masses, (y.exposure,), (exposure_rate,))
-        reaction = masses[:, :2] @ (kinetics.prefactors * kinetics.heats) * exposure_rate
+        sources = self.reactions(y, width).get("production_rates", "heat_release")
+        mass_rates = sources["production_rates"] * width[:count, None]
+        reaction = -sources["heat_release"] * width[:count]
         mass_loss = -mass_rates.sum(axis=-1)
 
         # A constant heat of reaction implies that the gas has the sample's heat capacity.
@@ -157,11 +133,11 @@ class Slab(eqx.Module):
         behind, last = (0, len(T) - count), self.cells - 1
         heating = radiation - jnp.diff(flux) - jnp.pad(reaction + warming_gas, behind)
         return {
-            "rates": State(heating / (capacity * width), exposure_rate),
+            "rates": State(heating / (capacity * width), mass_rates),
             "capacity": capacity * width,
             "conductance": jnp.concatenate([film[None], conductance, jnp.zeros(1)]),
             "share": share,
-            "reaction": jnp.pad(reaction, behind),
+            "width": width,
             "mass_loss_rate": mass_loss.sum(),
             "T_back": T[last] - flux[last + 1] * to_left[last] / k[last],
             "heat_in": flux[0] + radiation.sum(),
@@ -169,18 +145,25 @@ class Slab(eqx.Module):
         }
 
     def implicit(self, t, y, h):
-        """b ↦ (I − h J)⁻¹ b, where J holds the slopes in T of conduction, emission and reaction."""
-        terms = self.terms(t, y)
+        """b ↦ (I − h J)⁻¹ b, where J holds the slopes of conduction, emission and reaction."""
+        terms, (count, stages) = self.terms(t, y), y.masses.shape
+        slopes = self.reactions(y, terms["width"]).jacobian("production_rates", "heat_release")
+        width = terms["width"][:count]
+        reaction = jnp.pad(-slopes["heat_release"]["T"] * width, (0, len(y.T) - count))
+        sinks = 4 * STEFAN_BOLTZMANN * terms["share"] * y.T**3 + reaction
         before, after = terms["conductance"][:-1], terms["conductance"][1:]
-        arrhenius_slope = self.model.kinetics.activation_energy / (GAS_CONSTANT * y.T**2)
-        sinks = 4 * STEFAN_BOLTZMANN * terms["share"] * y.T**3 + terms["reaction"] * arrhenius_slope
         scale = h / terms["capacity"]
         bands = -scale * before.at[0].set(0), 1 + scale * (before + after + sinks), -scale * after
-        coupling = h * terms["rates"].exposure * arrhenius_slope[: len(y.exposure)]
+        by_T = h * slopes["production_rates"]["T"] * width[:, None]
+        by_mass = h * slopes["production_rates"]["xi"]
 
         def solve(b):
             T = tridiagonal_solve(*bands, b.T[:, None])[:, 0]
-            return State(T, b.exposure + coupling * T[: len(coupling)])
+            known, masses = b.masses + by_T * T[:count, None], []
+            for i in range(stages):  # each is made only from those before it
+                gained = sum(by_mass[:, i, j] * mass for j, mass in enumerate(masses))
+                masses.append((known[:, i] + gained) / (1 - by_mass[:, i, i]))
+            return State(T, jnp.stack(masses, axis=-1))
 
         return solve
 
@@ -188,7 +171,7 @@ class Slab(eqx.Module):
         """What a test measures, and the entries of the mass and energy balances."""
         terms = self.terms(t, y)
         found, width = self.layers(y)
-        mass, enthalpy = self.masses(y.exposure).sum(), found["volumetric_enthalpy"]
+        mass, enthalpy = y.masses.sum(), found["volumetric_enthalpy"]
         flows = {key: terms[key] for key in ("mass_loss_rate", "T_back", "heat_in", "heat_to_gas")}
         return flows | {"T": y.T, "width": width, "mass": mass, "enthalpy": enthalpy @ width}
 

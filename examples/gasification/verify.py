@@ -6,7 +6,7 @@ from scipy.integrate import quad, simpson
 from scipy.optimize import brentq
 
 import jaxmix as jm
-from gasification.slab import Conditions, Kinetics, Model, simulate
+from gasification.slab import Conditions, Model, simulate
 
 # Two inert layers, warmed by convection: thickness, conductivity and ρ c_p of each.
 FRONT, BACK = (4e-3, 0.2, 1.8e6), (8e-3, 0.06, 0.3e6)
@@ -50,8 +50,7 @@ def conduction_error(cells):
         given = {"density": 1e3, "heat_capacity": capacity / 1e3, "conductivity": k}
         return jm.Material([jm.Component.solid("layer", **given)])
 
-    no_reaction = Kinetics([2.0, 1.0], 1e9, yields=[1.0, 1.0], heats=[0.0, 0.0])
-    model = Model(inert(FRONT), inert(BACK), no_reaction)
+    model = Model(inert(FRONT), inert(BACK), kinetics=inert(FRONT))
     dark = jm.laws.Table([0.0, 1.0], [0.0, 0.0])
     conditions = Conditions(FRONT[0], T_INITIAL, dark, T_GAS, T_INITIAL, CONVECTION, BACK[0])
     run = simulate(model, conditions, seconds=SECONDS, cells=cells, steps_per_second=cells // 8)

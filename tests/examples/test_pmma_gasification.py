@@ -5,7 +5,6 @@ import numpy as np
 import pmma_gasification
 import pytest
 from gasification import nist, slab, verify
-from scipy.linalg import expm
 
 import jaxmix as jm
 
@@ -73,16 +72,12 @@ def test_glue_of_the_samples_own_material_only_thickens_it():
     thicker = glued._replace(thickness=5.2e-3, glue_mass=None)
 
     def rates(conditions, cells):  # both have 26 reacting cells, and 6 of insulation
-        y = slab.State(np.linspace(680.0, 300.0, 32), np.linspace(1e-11, 0.0, 26))
+        y = slab.State(
+            np.linspace(680.0, 300.0, 32), np.linspace([0, 0.01, 4e-4], [0.242, 0, 0], 26)
+        )
         return jax.jit(lambda: slab.Slab(model, conditions, cells).terms(100.0, y)["rates"].T)()
 
     np.testing.assert_allclose(rates(glued, 24), rates(thicker, 26), rtol=1e-9)
-
-
-def test_the_closed_form_solves_the_two_reactions():
-    kinetics = slab.Kinetics([3.0, 1.0], 1e5, yields=[0.9, 0.2], heats=[0.0, 0.0])
-    rates = np.array([[-3.0, 0, 0], [0.9 * 3.0, -1.0, 0], [0, 0.2 * 1.0, 0]])
-    np.testing.assert_allclose(kinetics.composition(0.7), expm(0.7 * rates)[:, 0], rtol=1e-12)
 
 
 def test_mass_loss_agrees_with_thermakin_under_umds_conditions(matl_db):
