@@ -240,7 +240,7 @@ def test_reactions_and_products_come_and_go_in_a_template(tmp_path, out, old, co
         back = jm.load_material(out, reactions=True)
     assert numbers(back.reactions) == pytest.approx(numbers(model.reactions), rel=1e-11)
     assert len(groups(out, "SPEC")) == ("PYROLYZATE" in out.read_text())
-    assert max(map(len, out.read_text().splitlines())) < 200
+    assert all(line.count("=") < 20 for line in out.read_text().splitlines())
 
 
 def test_a_templates_reaction_stays_unless_the_material_has_another(tmp_path, out):

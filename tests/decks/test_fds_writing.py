@@ -283,3 +283,25 @@ def test_random_materials(out, seed):
         jm.save(back, out.with_name("again.fds"), template=out)
     assert out.with_name("again.fds").read_bytes() == out.read_bytes()
     assert not re.search(r"[^\n]{133}", out.read_text())
+
+
+@pytest.mark.parametrize("name", ["out.fds", "out.data"])
+def test_a_users_own_property_is_reported(tmp_path, name):
+    own = {"permittivity": jm.Mixed("F/m", "parallel")}
+    model = material(solid(properties={"permittivity": 4e-11}), properties=own)
+    with pytest.warns(jm.JaxmixWarning, match="no place for permittivity"):
+        jm.save(model, tmp_path / name)
+
+
+def test_steel_keeps_the_heat_of_its_transition(out):
+    steel = jm.load_material("steel")
+    with unwarned():
+        jm.save(steel, out)
+    kelvins = np.linspace(900.0, 1100.0, 20_001)
+    # EN 1993-1-2's two hyperbolas, which meet at 735 °C
+    celsius = kelvins - 273.15
+    rising = 666 + 13002 / (738 - np.minimum(celsius, 735))
+    falling = 545 + 17820 / (np.maximum(celsius, 735) - 731)
+    heat = np.trapezoid(np.where(celsius < 735, rising, falling), kelvins)
+    written = 1e3 * as_fds_reads(out, "steel", "specific_heat", kelvins)
+    assert np.trapezoid(written, kelvins) == pytest.approx(heat, rel=2e-3)

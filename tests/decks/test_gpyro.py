@@ -181,6 +181,7 @@ def test_random_materials(tmp_path, seed):
         ("conductivity", lambda: laws.Table([300.0, 400.0], [1.0, 2.0])),
         ("conductivity", lambda: laws.Orthotropic(0.1 + laws.Radiative(1e-3), 0.1, 0.1)),
         ("heat_capacity", lambda: laws.Polynomial([100.0, 4.0])),
+        ("heat_capacity", lambda: laws.Polynomial([0.0, 4.0], origin=100.0)),
         ("heat_capacity", lambda: 1e3 + laws.Peak(1e5, 400.0, 1.0) + laws.Peak(1e5, 500.0, 1.0)),
         ("heat_capacity", lambda: 1e3 + laws.Peak(-1e3, 400.0, 9.0)),
         ("density", lambda: lambda T: 500 + 0 * T),
@@ -192,6 +193,13 @@ def test_another_form_is_refused_by_its_path(tmp_path, key, law):
     with pytest.raises(jm.JaxmixError, match=rf"no form for b\.{key}\. It takes {key} as"):
         jm.save(material(solid(), solid("b", **{key: law()})), tmp_path / "out.data")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_number_times_a_law(tmp_path):
+    scaled = 2.0 * laws.PowerLaw(700.0, 0.5, 300.0)
+    jm.save(material(solid(heat_capacity=scaled)), tmp_path / "out.data")
+    written = f90nml.read(tmp_path / "out.data")["gpyro_sprops"]
+    assert (written["c0"], written["nc"]) == ([1400], [0.5])
 
 
 def test_what_gpyro_cannot_express(tmp_path):

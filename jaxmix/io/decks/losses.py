@@ -48,7 +48,11 @@ def gases(material: Material, program: str) -> list[str]:
 def unwritten(material: Material, program: str, keys: tuple[str, ...]) -> list[str]:
     """The note on the components' properties that the program has no place for."""
     lost = [key for key in keys if any(has(part, key) for part in condensed(material))]
-    lost += ["depletion_blend"] * (material.depletion_blend is not None)
+    if material.depletion_blend is not None:
+        lost.append("depletion_blend")
+    if any(part.in_pores for part in material.components):
+        lost.append("in_pores")
+    lost += material.properties
     note = f"{program} has no place for {listing(lost)}. Save the material as YAML to keep it all."
     return [note] if lost else []
 
