@@ -166,6 +166,8 @@ if __name__ == "__main__":
         report(method, points, method, "p_kPa")
     report("UNIFAC above 5 bar", points[points.p_kPa > 500], "UNIFAC", "p_kPa")
     report("UNIFAC above 425 K", points[points.T_K > 425], "UNIFAC", "p_kPa")
+    split = points[by_unifac(points, lambda state, _: 1.0 * state.check().failed) == 1]
+    print("Said to split:", split.groupby(["c1", "c2"]).size().to_dict())
     heats = heats_of_mixing(sys.argv[1])
     report(f"Heats of mixing, of {len(heats)}", heats, "UNIFAC", "hE_J_mol")
     heats = heats.dropna(subset="UNIFAC")

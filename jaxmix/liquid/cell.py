@@ -39,6 +39,10 @@ RULE_ARGUMENTS = ("fractions", "values", "molar_mass", "molar_volumes", "T")
 SOLVED_T, BOILING_T = "solved_T", "boiling_T"
 
 _COLDEST, _HOTTEST = 1e-3, 1e5
+_OF_EXCESS = {
+    *("T", "enthalpy", "excess_enthalpy", "heat_capacity", "prandtl", "thermal_diffusivity"),
+    *("activity_coefficients", "bubble_pressure", "vapor_fractions", "mutual_diffusivity"),
+}
 
 
 def basis_of(rule: Rule) -> str:
@@ -61,7 +65,8 @@ class LiquidCell(AbstractPureCell):
 
     @classmethod
     def work(cls, model: AbstractLiquidMixture, names: tuple[str, ...]) -> Work:
-        return Work(transcendental=True)
+        by_pairs = model.excess_gibbs_rule is not None and not _OF_EXCESS.isdisjoint(names)
+        return Work(transcendental=True, pairwise=by_pairs)
 
     def _at(self, T: Array) -> "LiquidCell":
         """The same liquid at another temperature, for a solve or a derivative."""

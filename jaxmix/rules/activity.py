@@ -128,7 +128,7 @@ def unifac(
 class GroupContribution(Declaration):
     """A rule that predicts from the components' groups, over which its parameters run."""
 
-    heat_error = "20 %"  # the median, on measured heats of mixing
+    heat_error = "29 %"  # the median, from benchmarks/liquid_mixing.py
 
     def shape(self, name: str, count: int, settings: Mapping[str, Any]) -> tuple[int, ...]:
         names, entries = group_layout(settings["groups"])

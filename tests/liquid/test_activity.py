@@ -60,7 +60,7 @@ def assert_equals_peers(state, peers):
 def test_unifac_equals_thermos_at_zero_fractions_too(unroll):
     X = np.array([[0.1, 0.2, 0.3, 0.4], [0.5, 0.5, 0, 0], [0, 0, 0, 1], [1, 0, 0, 0]])
     T = np.array([290.0, 320.0, 350.0, 380.0])
-    with plan.tuned(unroll=unroll):
+    with plan.tuned(unroll=unroll, large_batch=0):
         state = named(*CAS).at(T=T, X=X)
         assert_equals_peers(state, [peer(CAS, *cell) for cell in zip(T, X, strict=True)])
 

@@ -11,9 +11,10 @@ from jaxmix.io.compounds.structure import ORGANIC, atoms_of, family, hydrogens_o
 
 # In cm³/mol.
 INCREMENTS = {
-    "molecule": 26.5, "ring": -16.7, "multiple bond": -7.3, "OH": -7.6, "NH": -3.0,
-    "C": 16.7, "N": 9.9, "O": 5.9, "S": 15.5, "Si": 35.8, "P": 27.3,
-    "F": 5.3, "Cl": 12.0, "Br": 14.5, "I": 20.7,
+    "molecule": 26.7, "ring": -17.2, "multiple bond": -6.9, "four bonds": 2.7,
+    "OH": -8.7, "NH": -3.0, "=O": -2.2,
+    "C": 16.6, "N": 9.8, "O": 6.8, "S": 15.4, "Si": 33.3, "P": 24.1,
+    "F": 4.6, "Cl": 11.8, "Br": 14.4, "I": 20.6,
 }  # fmt: skip
 
 
@@ -25,6 +26,8 @@ def counts(smiles: str) -> Counter[str]:
     found["molecule"], found["ring"] = 1, len(orders) // 2 - len(atoms) + 1
     found["multiple bond"] = (sum(orders) - len(orders) + sum(a.aromatic for a in atoms)) // 2
     found["OH"], found["NH"] = hydrogens_on(smiles, {"O"}), hydrogens_on(smiles, {"N"})
+    found["=O"] = sum(atom.element == "O" and 2 in atom.bonds.values() for atom in atoms)
+    found["four bonds"] = sum(len(atom.bonds) == 4 for atom in atoms)
     return found
 
 
