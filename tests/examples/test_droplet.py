@@ -38,4 +38,4 @@ def test_the_lifetimes_derivatives_match_differences(run, key, step):
         return droplet.simulate(*run["models"], settings)[1]["time"][-1]
 
     difference = (lifetime(step) - lifetime(-step)) / (2 * step)
-    assert run["derivatives"][key] == pytest.approx(difference, rel=1e-4)
+    assert float(run["derivatives"][key]) == pytest.approx(float(difference), rel=1e-4)
