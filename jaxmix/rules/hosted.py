@@ -75,7 +75,8 @@ def lacks_host(fractions: Parts, host: int) -> Problems:
 def _lacks_host_among_several(fractions: Parts, host: int) -> Problems:
     """Maxwell's rule runs on to thin walls around one phase, as in a foam, and to that phase."""
     several = sum_of(fractions) - fractions[host] - largest(fractions) > _SCARCE
-    return {reason: scarce & several for reason, scarce in lacks_host(fractions, host).items()}
+    found = lacks_host(fractions, host)
+    return {reason: stack(scarce) & several for reason, scarce in found.items()}
 
 
 @rule(

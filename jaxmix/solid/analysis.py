@@ -25,7 +25,7 @@ _STRIDE = 25.0  # K; no step of the solver passes over a larger excursion unseen
 _OXYGEN_STRIDE = 0.01  # the same, for the mole fraction of oxygen
 _SPARE_STEPS = 1000  # beyond one for every two points of the history
 
-Conditions = tuple[Array, Array]  # T and oxygen
+Conditions = tuple[Array, ...]  # T and oxygen
 
 
 @suggests_keywords
@@ -70,13 +70,12 @@ def thermal_analysis(
     history = {"time": time, "T": T, "oxygen": oxygen}
     history = {name: as_input(value, name) for name, value in history.items()}
     shape = _checked_shape(history)
-    if xi is None and len(material.names) == 1:
-        xi = [1.0]
-    xi = as_composition(xi, "xi", material.names, normalise=False)
-    if xi.ndim > len(shape) and xi.shape[-2] == 1:  # it was shaped to broadcast against time
-        xi = xi[..., 0, :]
-    _check_sample(material, xi)
-    inputs = in_one_precision(history | {"xi": xi})
+    is_implied = xi is None and len(material.names) == 1
+    first = as_composition([1.0] if is_implied else xi, "xi", material.names, normalise=False)
+    if first.ndim > len(shape) and first.shape[-2] == 1:  # it was shaped to broadcast against time
+        first = first[..., 0, :]
+    _check_sample(material, first)
+    inputs = in_one_precision(history | {"xi": first})
     ranks = tuple((name, min(np.ndim(value), 1)) for name, value in inputs.items())
     return map_cells(_Curve(shape[-1]), material, inputs, ranks)
 

@@ -148,18 +148,15 @@ def _of_reactions(cell: MaterialCell) -> Iterator[tuple[Problems, Problems]]:
     for reaction in cell.model.reactions:
         share = stack(cell.mass_fractions)[cell.model.names.index(reaction.reactant)]
         found = of_laws(cell.T, share[None], "rate", NON_NEGATIVE, Listed([reaction.rate]))
-        wrong, doubtful = (
-            {
-                Reason(
-                    reason.cause.replace("{name}", f"the reaction {reaction.name!r}"),
-                    reason.remedy,
-                    ("reaction_rates",),
-                ): flags[0]
-                for reason, flags in own.items()
-            }
-            for own in found
-        )
-        yield wrong, doubtful
+        yield _of_reaction(reaction.name, found[0]), _of_reaction(reaction.name, found[1])
+
+
+def _of_reaction(name: str, found: Problems) -> Problems:
+    """What was found of a law as if it were a lone component's, said of a reaction."""
+    return {
+        Reason(cause.replace("{name}", f"the reaction {name!r}"), remedy, ("reaction_rates",)): x[0]
+        for (cause, remedy, _), x in found.items()
+    }
 
 
 def _of_mixing(cell: MaterialCell) -> Iterator[tuple[Problems, Problems]]:
@@ -210,8 +207,8 @@ def _of_basis(cell: MaterialCell, name: str) -> tuple[Problems, Problems]:
     if name != "conductivity":  # 0 may be the right value, as below a percolation threshold
         return {}, {empty: vacuum & (is_zero | (cell.porosity > _NOTICEABLE))}
     is_meant = bool(cell.gases) or cell.model.pore_diameter is not None
-    doubtful = {} if is_meant else {empty: vacuum & ~is_zero & (cell.porosity > _NOTICEABLE)}
-    return {blocked: vacuum & is_zero}, doubtful
+    noticeable = vacuum & ~is_zero & (cell.porosity > _NOTICEABLE)
+    return {blocked: vacuum & is_zero}, {} if is_meant else {empty: noticeable}
 
 
 def _without_law(cell: MaterialCell, name: str) -> Problems:
@@ -229,7 +226,7 @@ def _without_law(cell: MaterialCell, name: str) -> Problems:
         f"{{name}} has no {name}, which counts as 0",
         f"Give it properties={{{name!r}: ...}}, with 0 if that is meant.",
     )
-    return {lacking: lacks & weighs}
+    return {lacking: weighs & lacks}
 
 
 def _of_bound_liquids(cell: MaterialCell, name: str) -> Problems:
@@ -247,7 +244,7 @@ def _of_bound_liquids(cell: MaterialCell, name: str) -> Problems:
         "If it is free to flow, give it in_pores=True.",
     )
     volumes, swelling = stack(cell.true_volumes), stack(cell.numbers("swelling"))
-    return {as_solid: is_bound & (swelling == 0) & (volumes > _MUCH * (cell.pore_space + volumes))}
+    return {as_solid: (swelling == 0) & is_bound & (volumes > _MUCH * (cell.pore_space + volumes))}
 
 
 def _miscounts_gas(cell: MaterialCell) -> Array:

@@ -141,7 +141,7 @@ def _collocated(slopes: Slopes, first: Array, guess: Array, steps: Array, there:
     def solve(linear: Callable[[Array], Array], right: Array) -> Array:
         """Each step's equations hold only its own nodes, and the end of the step before."""
 
-        def at_each_node(unit: Array) -> Array:
+        def at_each_node(unit: Any) -> Array:
             everywhere = jnp.broadcast_to(unit, guess.shape)
             return of_polynomials(everywhere, jnp.zeros_like(unit)) - linear(everywhere)
 
