@@ -151,7 +151,7 @@ def multicomponent(name, cells):
     return [
         Row(work, "Cantera loop", 1e9 * mine / cells, looped),
         Row(f"{work}, gradient", "Cantera loop, values only", 1e9 * backward / cells, looped),
-        Row(f"{work}, first call", "Cantera loop", 1e9 * first_call / cells, looped),
+        Row(f"{work}, first call", "Cantera loop", first_call, 1e-9 * looped * cells, "s"),
     ]
 
 

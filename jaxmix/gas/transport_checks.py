@@ -40,6 +40,7 @@ def _of_density(cell: GasCell) -> tuple[Problems, Problems]:
         remedy = _LEAVE_IDEAL
     else:
         return {}, {}
+    found: Problems
     if model.dense_transport:
         found, cautions = cell.residual.problems(cell.T), cell.residual.cautions(cell.T)
     else:

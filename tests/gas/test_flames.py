@@ -100,6 +100,12 @@ def test_a_transport_model_that_is_not_followed_is_named(tmp_path, model, words)
     assert jm.load_gas(file, transport_model="fits").names == ("H2", "N2")
 
 
+def test_a_no_break_space_in_a_yaml_file_is_a_space(tmp_path):
+    file = asking_for("mixture-averaged", tmp_path)
+    file.write_text(file.read_text().replace("thermo: ", "thermo:\xa0"), encoding="utf-8")
+    assert jm.load_gas(file).names == ("H2", "N2")
+
+
 @pytest.mark.parametrize("text", ["", " \n\n", "! only a remark\n"])
 @pytest.mark.parametrize("role", ["mechanism", "thermo", "transport"])
 def test_an_empty_chemkin_file_is_said_to_be_empty(tmp_path, data, role, text):

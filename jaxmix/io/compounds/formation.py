@@ -6,7 +6,7 @@ import statistics
 from typing import NamedTuple
 
 from jaxmix._core.constants import STANDARD_TEMPERATURE
-from jaxmix.io.compounds import constants
+from jaxmix.io.compounds import constants, formulas
 from jaxmix.io.compounds.identity import Compound
 from jaxmix.io.compounds.tables import database, pick, row_of
 
@@ -61,26 +61,26 @@ def enthalpy_of_formation(compound: Compound) -> Formation | None:
 def _from_trc(
     compound: Compound, source: str, value: float, others: list[float]
 ) -> dict[str, float]:
-    """TRC's value at 298.15 K by its source, or nothing where that cannot be told.
+    """TRC's value at 298.15 K by its source. One that cannot be placed is a last resort.
 
     Its table is for 0 K, as methane's −66.6 kJ/mol shows, but for half of the rows whose heat
     capacity starts at 298 K. For those the other sources decide.
     """
+    unsure = {} if others else {f"{source}, which may be for 0 K": value}
     row = row_of("heat_capacity", "TRC_gas_data", compound.cas)
-    atoms = database("elements").nested_formula_parser(compound.formula)
+    atoms = formulas.atom_counts(compound.formula)
     if row is None or not atoms.keys() <= _ELEMENTS.keys():
-        return {}
+        return unsure
     terms = pick(row, "a0 a1 a2 a3 a4 a5 a6 a7 I")
     try:
         warming = database("heat_capacity").TRCCp_integral(STANDARD_TEMPERATURE, *terms)
     except (ArithmeticError, ValueError):
-        return {}
+        return unsure
     warm = value + warming - sum(_ELEMENTS[atom] * count for atom, count in atoms.items())
-    if not math.isfinite(warm):
-        return {}
-    if row["Tmin"] >= math.floor(STANDARD_TEMPERATURE):
-        if not others:
-            return {}
+    either = row["Tmin"] >= math.floor(STANDARD_TEMPERATURE)
+    if not math.isfinite(warm) or (either and not others):
+        return unsure
+    if either:
         middle = statistics.median(others)
         if abs(value - middle) < abs(warm - middle):
             return {source: value}

@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -39,6 +39,14 @@ def hill(text: str) -> str | None:
         return database("elements").serialize_formula(text) or None
     except (ValueError, IndexError, KeyError):
         return None
+
+
+def atom_counts(formula: str) -> Counter[str]:
+    """The atoms of one of the database's formulas, some of which its own parser cannot read."""
+    counts: Counter[str] = Counter()
+    for symbol, count in re.findall(rf"({_SYMBOL})(\d*)", formula):
+        counts[symbol] += int(count or 1)
+    return counts
 
 
 def spellings(text: str) -> Iterator[str]:

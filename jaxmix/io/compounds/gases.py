@@ -110,7 +110,8 @@ def _species(
 
 def _unpaired_conductivity(**constants: Any) -> ChungConductivity:
     """NO₂'s acentric factor is that of a liquid which is N₂O₄, and says nothing of the gas."""
-    return ChungConductivity(**constants | {"omega": 0.0})
+    constants["omega"] = 0.0
+    return ChungConductivity(**constants)
 
 
 def _estimate(

@@ -8,10 +8,11 @@ import numpy as np
 
 from jaxmix.gas.species import ROTATIONS, Geometry
 from jaxmix.gas.transport import kinetic
+from jaxmix.io.compounds import formulas
 from jaxmix.io.compounds.constants import best
 from jaxmix.io.compounds.identity import Compound
 from jaxmix.io.compounds.structure import Atom, Family, atoms_of, family
-from jaxmix.io.compounds.tables import database, row_of
+from jaxmix.io.compounds.tables import row_of
 
 _POLAR = 0.3  # Brokaw's δ. The table's values were fitted with no term for the dipole
 _ISOTOPES = {"D2": "1333-74-0", "DH": "1333-74-0", "T2": "1333-74-0"}  # which share a potential
@@ -33,11 +34,12 @@ class Potential(NamedTuple):
 def potential(compound: Compound) -> Potential | None:
     """From a table, or from the boiling point by Brokaw's relations, which allow for a dipole."""
     cas = _ISOTOPES.get(compound.formula, compound.cas)
-    row = row_of("lennard_jones", "LJ_data_Poling", cas)
-    listed = row and Potential(row["molecular_diameter"], row["Stockmayer"], "Poling et al. (2001)")
+    listed = None
+    if row := row_of("lennard_jones", "LJ_data_Poling", cas):
+        listed = Potential(row["molecular_diameter"], row["Stockmayer"], "Poling et al. (2001)")
     T_b, V_c = best(compound, "T_b"), best(compound, "V_c")
     if T_b is None or V_c is None or family(compound.smiles) in _NOT_MOLECULAR:
-        return listed or None
+        return listed
     V_b = 0.285 * (1e6 * V_c) ** 1.048  # Tyn and Calus, in cm³/mol
     delta = 1940 * (best(compound, "dipole_debye") or 0) ** 2 / (V_b * T_b)
     if listed and delta < _POLAR:
@@ -48,7 +50,7 @@ def potential(compound: Compound) -> Potential | None:
 
 def geometry(compound: Compound) -> Geometry | None:
     """Whether it is an atom, a straight molecule or any other. None with no known structure."""
-    count = sum(database("elements").nested_formula_parser(compound.formula).values())
+    count = formulas.atom_counts(compound.formula).total()
     if count <= 2:
         return "atom" if count == 1 else "linear"
     if not (atoms := atoms_of(compound.smiles)):

@@ -1,13 +1,12 @@
 """For each property, what a compound's published fits are held to."""
 
 import math
-import re
 from collections.abc import Callable, Collection
 
 import numpy as np
 
 from jaxmix._core.constants import ATMOSPHERE, GAS_CONSTANT, STANDARD_TEMPERATURE
-from jaxmix.io.compounds import molecules, points
+from jaxmix.io.compounds import formulas, molecules, points
 from jaxmix.io.compounds.constants import best, boiling_omega
 from jaxmix.io.compounds.identity import Compound
 from jaxmix.io.compounds.screen import Ends, Row, Standard
@@ -50,7 +49,7 @@ def joback(compound: Compound, columns: str) -> list[float] | None:
 
 
 def _atoms(compound: Compound) -> float:
-    return sum(int(count or 1) for count in re.findall(r"[A-Z][a-z]?(\d*)", compound.formula))
+    return formulas.atom_counts(compound.formula).total()
 
 
 def liquid_density(compound: Compound) -> Standard:

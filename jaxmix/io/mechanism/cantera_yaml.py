@@ -26,8 +26,8 @@ GAS_MODELS = {
 _OLD_NAMES = {"IdealGas": "ideal-gas", "RedlichKwong": "Redlich-Kwong"}
 _OLD_NAMES["RedlichKwongMFTP"] = "Redlich-Kwong"
 _REACTIONS = re.compile(r"^reactions:.*\n(?:(?:[ \t#-].*)?\n)*", re.MULTILINE)
-# libyaml counts these as line ends, or refuses them. They can stand only in notes.
-_UNREADABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]")
+# libyaml counts these as line ends, or refuses them, or like a no-break space takes them for text.
+_UNREADABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\xa0\u2028\u2029\ufeff\ufffe\uffff]")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _DATA = ("composition", "charge", "thermo", "transport", "equation-of-state", "critical-parameters")
 _DEEPEST = 100
