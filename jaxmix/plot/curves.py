@@ -50,7 +50,7 @@ def curves(
         owners = _owners(groups, key, observed.shape)
         names = list(dict.fromkeys(owners.tolist()))
         for name in names:
-            words = [str(key)] * (len(sets) > 1) + [name] * (len(names) > 1)
+            words = [word for word, among in ((str(key), sets), (name, names)) if len(among) > 1]
             yield words, Points(*(array[owners == name] for array in arrays))
 
 

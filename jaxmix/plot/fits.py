@@ -107,7 +107,7 @@ def fit(
     unit = f"[{unit_of(name)}]" if unit_of(name) else ylabel.rpartition(" ")[2]
     top.set_ylabel(ylabel)
     bottom.set_xlabel(label(xlabel or "", labels=labels))
-    bottom.set_ylabel("residual" + f"\n{unit}" * (unit[:1] + unit[-1:] == "[]"))
+    bottom.set_ylabel(f"residual\n{unit}" if unit[:1] + unit[-1:] == "[]" else "residual")
     legend(top, entries, grow=is_new, markerscale=1 if few else 3)
     return top, bottom
 

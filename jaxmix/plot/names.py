@@ -19,12 +19,27 @@ _QUANTITIES = {
     "cv": "isochoric heat capacity",
     "prandtl": "Prandtl number",
     "joule_thomson": "Joule-Thomson coefficient",
+    "gamma": "heat capacity ratio",
+    "gibbs": "Gibbs energy",
+    "dp_drho_e": "∂p/∂ρ at constant e",
+    "dp_de_rho": "∂p/∂e at constant ρ",
+    "diffusivities_mass": "mass-based diffusivities",
+    "diffusivities_mole": "mole-based diffusivities",
     "oxygen": "oxygen mole fraction",
 }
 _SURNAMES = re.compile(r"\b(gibbs|helmholtz|lewis|prandtl|schmidt|soret)\b")
 # A state's is per volume, and that of `thermal_analysis` is per mass, so the name gives no unit.
 _OF_SEVERAL_UNITS = {"mass_loss_rate"}
-_GREEK = {"alpha": "α", "beta": "β", "gamma": "γ", "omega": "ω", "tau": "τ"}
+_GREEK = {
+    "alpha": "α",
+    "beta": "β",
+    "gamma": "γ",
+    "eta": "η",
+    "theta": "θ",
+    "tau": "τ",
+    "omega": "ω",
+}
+_PATH = re.compile(r"\w+(\.\w+)*\.[a-z]\w*(\[.+\])?")
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "^")
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _PARTS = {"terms": "term", "laws": "piece"}
@@ -64,10 +79,14 @@ def quantity(name: str, labels: Labels = None) -> str:
         return "∂({})/∂({})".format(*(quantity(part, labels) for part in slope.groups()))
     stem, _, component = name.partition(".")
     if not _declared_units(stem):
+        if _PATH.fullmatch(name):  # a parameter that a state has by cell
+            return _parameter(name, labels)
         return _word(name) if name.isidentifier() else name
     words = _QUANTITIES.get(stem) or _word(stem)
     if not component:
         return words
+    if re.fullmatch("[xyz]{2}", component) and stem.endswith(("tensor", "orientation")):
+        return f"{words} {component}"
     words = re.sub(r"(?<![su])s$", "", re.sub(r"ies$", "y", words))
     return f"{words} of {chosen(labels, component, literal(component))}"
 

@@ -85,7 +85,8 @@ def row_names(state: AbstractState, along: int, labels: Labels) -> list[str]:
         is_setting = np.ptp(rows) and not np.ptp(rows, 1).any()
         if is_setting and (len(settings[0]) < 2 or len(set(map(tuple, more))) > told):
             settings = more
-    return [", ".join(own) or f"curve {i + 1}" * (count > 1) for i, own in enumerate(settings)]
+    unnamed = [f"curve {i + 1}" for i in range(count)] if count > 1 else [""]
+    return [", ".join(own) or text for own, text in zip(settings, unnamed, strict=True)]
 
 
 def _rows(state: AbstractState, column: Column, along: int) -> np.ndarray:
@@ -138,7 +139,10 @@ def _inputs(state: AbstractState) -> list[Column]:
 
 
 def _select(state: AbstractState, name: str) -> list[Column]:
-    quantity, inputs = str(name).partition(".")[0], broadcast_inputs(state)
+    inputs = broadcast_inputs(state)
+    # A parameter that the state has by cell is an input whose name has dots of its own.
+    paths = (key for key in inputs if key in (name, str(name).rpartition("[")[0]))
+    quantity = next(paths, str(name).partition(".")[0])
     check_choice("quantity", quantity, inputs | properties(state))
     found = columns(
         state, {quantity: inputs[quantity]} if quantity in inputs else state.get(quantity)

@@ -51,6 +51,10 @@ def covers_a_line(ax):
         ("X.H2", None, "mole fraction of H2"),
         ("mass_fractions.char", None, "mass fraction of char"),
         ("d(density)/d(T)", "kg/m^3/K", "∂(density)/∂(temperature) [kg/(m³·K)]"),
+        ("latent_heat", None, "latent heat [J/kg]"),
+        ("lewis_numbers.H2", None, "Lewis number of H2"),
+        ("conductivity_tensor.xy", None, "conductivity tensor xy [W/(m·K)]"),
+        ("mass_loss_rate", None, "mass loss rate"),  # a state's and a TGA curve's differ in unit
         ("mass_loss", None, "mass loss"),
         ("$k$ in W/m/K", None, "$k$ in W/m/K"),
         ("cost in $_$", "", r"cost in \$_\$"),
@@ -65,12 +69,25 @@ def test_parameters_in_words():
         "char.conductivity.value": "char conductivity",
         "char.heat_capacity.coefficients[1]": "char heat capacity c₁",
         "char.conductivity.terms.1.length": "char conductivity term 1 length",
+        "reactions.drying.rate.prefactor": "drying rate prefactor",
         "conductivity_rule.beta": "conductivity rule β",
         "k.T_ref": r"k $T_\mathrm{ref}$",
         "one.two": "one.two",  # these two would read alike
         "one_two": "one_two",
     }
     assert names.parameter_names(list(expected)) == list(expected.values())
+
+
+def test_a_users_own_property_against_a_parameter_by_cell(ax):
+    own = {"sound_damping": 2.0}
+    cork = jm.Component.solid(
+        "cork", density=1e2, heat_capacity=1e3, conductivity=0.1, properties=own
+    )
+    model = jm.Material([cork], properties={"sound_damping": jm.Mixed("1/m", "parallel")})
+    path = "cork.density.value"
+    state = model.at(T=300.0, xi=[100.0], parameters={path: 100 + X})
+    plot.property(state, "sound_damping", path, ax=ax)
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("cork density [kg/m³]", "sound damping [1/m]")
 
 
 def test_one_dict_of_labels_serves_every_plot(fan):
