@@ -1,6 +1,7 @@
 """The notebooks run from an empty folder, and are committed ready to read."""
 
 import json
+import re
 import tempfile
 from pathlib import Path
 
@@ -25,8 +26,8 @@ def complaints(notebook):
     return [output.text for output in outputs(notebook) if output.get("name") == "stderr"]
 
 
-def test_all_four_are_found():
-    assert len(NOTEBOOKS) == 4
+def test_all_five_are_found():
+    assert len(NOTEBOOKS) == 5
 
 
 @each_notebook
@@ -40,7 +41,9 @@ def test_is_committed_with_its_plots(path):
 
 @pytest.mark.end_to_end
 @each_notebook
-def test_runs(path, tmp_path, monkeypatch):
+def test_runs(path, tmp_path, monkeypatch, request):
+    if "JAXMIX_DATA" in path.read_text(encoding="utf-8"):
+        monkeypatch.setenv("JAXMIX_DATA", str(request.getfixturevalue("data").resolve()))
     monkeypatch.delenv("MPLBACKEND", raising=False)  # the kernel then draws inline
     notebook = nbformat.read(path, 4)
     committed = figures(notebook)
@@ -51,3 +54,7 @@ def test_runs(path, tmp_path, monkeypatch):
         client.execute(cwd=str(tmp_path), cleanup_kc=True)
     assert figures(notebook) == committed
     assert not [text for text in complaints(notebook) if "Warning" in text]
+    if path.stem == "5_kinetics":
+        printed = "".join(output.get("text", "") for output in outputs(notebook))
+        errors = re.findall(r"fitted: RMS error in mass fraction (\S+)", printed)
+        assert [float(error) <= 0.012 for error in errors] == [True, True]
