@@ -231,7 +231,7 @@ class Network:
         densities = {
             name: float(part.density(STANDARD_TEMPERATURE))
             for name, part in self.components.items()
-            if part.phase != "gas"
+            if part.density is not None and part.phase != "gas"
         }
         masses = {name: self.initial.get(name, 0.0) for name in self.phases}
         volume = sum(

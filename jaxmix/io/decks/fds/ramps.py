@@ -75,10 +75,12 @@ def intervals(ramp: Ramp, *, stores_heat: bool) -> int | None:
     loses_heat = stores_heat and step * peaks > _NEGLIGIBLE_WARMING * ramp.values.min()
     if span > sampling.HOTTEST or not (loses_heat or closest < 1.01 * step):
         return None
-    for per_kelvin in _FINER:
+
+    def suits(per_kelvin: int) -> bool:
         ends = ramp.T[[0, -1]] * per_kelvin
-        if closest * per_kelvin > 1.01 and np.allclose(ends, ends.round(), rtol=0, atol=1e-3):
-            break
+        return closest * per_kelvin > 1.01 and np.allclose(ends, ends.round(), rtol=0, atol=1e-3)
+
+    per_kelvin = next(filter(suits, _FINER), _FINER[-1])
     count = max(round(span * per_kelvin), 1)
     # The number also holds for the ramps below it in the deck, which must not get a lower one.
     return count * math.ceil(_USUAL_INTERVALS / count)
