@@ -81,16 +81,10 @@ def beside_cantera(pair, cells):
 
 
 def first_call(cells):
-    """Tracing, compiling and running with nothing cached, beside a new process that imports JAX."""
+    """Tracing, compiling and running, beside a new process that imports JAX."""
     gas = ternary()[0]
     given = gas.at(**states(3, cells)).get("enthalpy", "p", "Y")
-    cached = jax.config.jax_enable_compilation_cache
-    jax.config.update("jax_enable_compilation_cache", False)
-    jax.clear_caches()
-    try:
-        ours = once(lambda: gas.at(**given).T)
-    finally:
-        jax.config.update("jax_enable_compilation_cache", cached)
+    ours = once(lambda: gas.at(**given).T)
     with tempfile.TemporaryDirectory() as folder:
         # As after an install, the modules are found compiled.
         environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": folder}
@@ -139,6 +133,6 @@ def dense_transport(cells):
 
 def run(quick):
     cells = 3_000 if quick else 100_000
-    rows = [beside_cantera(pair, cells) for pair in CASES]
-    rows += [gradient(cells), beside_the_ideal_gas(cells), dense_transport(cells)]
-    return [*rows, first_call(cells)]
+    rows = [first_call(cells)]  # before any other row compiles its program
+    rows += [beside_cantera(pair, cells) for pair in CASES]
+    return [*rows, gradient(cells), beside_the_ideal_gas(cells), dense_transport(cells)]

@@ -90,7 +90,7 @@ def _of_a_real_fluid(cell: GasCell, equation: AbstractEquationOfState) -> tuple[
         origins = critical.Origins(sources, model.sigma_angstrom, model.well_depth)
         found, cautions, counted = critical.doubts(equation, origins, T, p, v, X)
         added_cp = 1 - cell.ideal_cp / cell.cp if _has_capacity(cell) else 0.0
-        wrong, doubtful = nonideal.of_cubic(equation, T, v, X, added_cp)
+        wrong, doubtful = nonideal.of_cubic(equation, T, v, X, added_cp, "density" in cell.given)
         found, cautions = found | wrong, cautions | doubtful
     else:
         found, cautions, counted = _of_own_equation(equation, T, v, X), {}, X > problems.TRACE

@@ -44,7 +44,7 @@ def _of_the_equation(gas: AbstractGas) -> dict[str, str]:
         unread = ("attraction_slope",) if form.needs_omega else ("omega",)
     label = repr(gas.eos) if isinstance(gas.eos, str) else type(gas.eos).__name__
     example = "redlich-kwong" if form and form.needs_omega else "peng-robinson"
-    found = dict.fromkeys(
+    found: dict[str, str] = dict.fromkeys(
         unread,
         f"The equation of state {label} does not read it. Choose one that does, such as "
         f"{option('eos', repr(example))}.",

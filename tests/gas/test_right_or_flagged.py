@@ -87,6 +87,15 @@ def test_an_ideal_gas_that_is_not_one():
     assert np.flatnonzero(mask).tolist() == [3]
 
 
+def test_a_cubic_fails_where_it_is_poor():
+    water = jm.Species("water", molar_mass=0.018015, heat_capacity=2020.0)
+    T = np.array([620.0, 600.0, 700.0])  # nature has a c_p of 9,968 J/kg/K in the first
+    report = jm.GasMixture([water], eos="srk").at(T=T, p=[1.5e7, 2e7, 5e6]).check()
+    flagged = {text.split("'s ")[1][:7]: mask.tolist() for text, mask in report.reasons.items()}
+    liquid = [False, True, False]
+    assert flagged == {"c_p may": [True, True, False], "speed o": liquid, "density": liquid}
+
+
 def test_a_species_is_not_judged_by_its_name_alone():
     gas = jm.GasMixture([jm.Species("water", molar_mass=0.029, heat_capacity=1005.0)])
     assert gas.at(T=300.0, p=1e5).check()

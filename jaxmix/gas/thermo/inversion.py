@@ -31,7 +31,6 @@ _MOST_BARE_STEPS = 20
 
 def locate(mixture: Composition, given: dict[str, Array], phase: str) -> tuple[Array, Array]:
     """T in K and the volume of one kilogram in m³."""
-    p = given.get("p", jnp.nan)
 
     def volume(T: Array) -> Array:
         return 1 / given["density"] if "density" in given else mixture.volume(T, given["p"], phase)
@@ -39,7 +38,7 @@ def locate(mixture: Composition, given: dict[str, Array], phase: str) -> tuple[A
     if "T" in given:
         return given["T"], volume(given["T"])
     if "density" in given and "p" in given:
-        name, start = "p", p / (given["density"] * mixture.gas_constant)
+        name, start = "p", given["p"] / (given["density"] * mixture.gas_constant)
         if mixture.real is None:
             return start, volume(start)
     else:
@@ -59,7 +58,7 @@ def locate(mixture: Composition, given: dict[str, Array], phase: str) -> tuple[A
         )
         return T, volume(T)
     if "density" not in given:
-        return isobar.locate(mixture, name, given[name], p, phase, start, bracket)
+        return isobar.locate(mixture, name, given[name], given["p"], phase, start, bracket)
     V = 1 / given["density"]
 
     def searched(T: Array) -> Array:

@@ -89,7 +89,7 @@ def locate(
     def solve(T: Array) -> Pair:
         # Under shard_map, all that a loop carries must vary across devices as its steps do.
         zero = 0 * (T + p + target + least + mixture.gas_constant)
-        colder, hotter = ((end + zero, jnp.nan + zero) for end in bracket)
+        colder, hotter = ((zero + end, jnp.nan + zero) for end in bracket)
         T = jnp.clip(T, colder[0], hotter[0])
         V = least + mixture.gas_constant * T / jnp.where(p > 0, p, jnp.nan)
         search = lax.while_loop(

@@ -119,7 +119,9 @@ class AsReal:
             dp_dT = slope(lambda t: blend.pressure(t, v), T)
             dp_dv = slope(lambda own: blend.pressure(T, own), v)
             extra = slope(lambda t: blend.energy(t, v), T) - T * dp_dT**2 / dp_dv - GAS_CONSTANT
-            found[_NOT_IDEAL_CP] = (extra > _FAILS * molar_cp) & (molar_cp > 0) & ~found[_NOT_IDEAL]
+            found[_NOT_IDEAL_CP] = (
+                (extra > _FAILS * molar_cp) & (molar_cp > 0) & (departure <= _FAILS)
+            )
         return found, {
             _NEARLY_IDEAL: (departure > _SHOWS) & (departure <= _FAILS),
             _SUPERSATURATED: self.supersaturated & (self._X <= 0.5) & (self._X > _LEAST_VAPOR),
@@ -140,7 +142,7 @@ def _most_vapor_pressure(T: Array, T_c: Array, p_c: Array, omega: Array) -> Arra
 
 
 def of_cubic(
-    cubic: CubicEquation, T: Array, v: Array, X: Array, added_cp: Array | float
+    cubic: CubicEquation, T: Array, v: Array, X: Array, added_cp: Array | float, at_density: bool
 ) -> tuple[Problems, Problems]:
     """The problems and cautions at molar volume `v`, where density adds this share of c_p.
 
@@ -156,9 +158,12 @@ def of_cubic(
     unfit = dense & (bonded | quantum | (not cubic.form.needs_omega))
     clustered = bonded & (added_cp > 0.12) & (reduced < 1.02)
     too_light = unfit & (packing > 0.3) & (cubic.form != PENG_ROBINSON) & (bonded | quantum)
+    poor, rough = _POOR_DENSITY, _ROUGH
+    if at_density:  # the error is then in the pressure, and in all that follows from the state
+        poor, rough = poor._replace(about=("place",)), rough._replace(about=("place",))
     found: Problems = {
         _POOR_CP: critical | unfit | clustered,
         _POOR_SOUND: unfit,
-        _POOR_DENSITY: too_light,
+        poor: too_light,
     }
-    return found, {_ROUGH: (packing > 0.3) & (reduced < 1.25)}
+    return found, {rough: (packing > 0.3) & (reduced < 1.25)}
