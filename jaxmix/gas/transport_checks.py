@@ -40,11 +40,11 @@ def _of_density(cell: GasCell) -> tuple[Problems, Problems]:
         remedy = _LEAVE_IDEAL
     else:
         return {}, {}
-    found: Problems
     if model.dense_transport:
         found, cautions = cell.residual.problems(cell.T), cell.residual.cautions(cell.T)
     else:
-        found, cautions = {left_out(name, remedy): large for name, large in matters.items()}, {}
+        found: Problems = {left_out(name, remedy): large for name, large in matters.items()}
+        cautions = {}
     if cell.dilute.available("pairs"):
         cautions[DILUTE_DIFFUSION] = functools.reduce(jnp.logical_or, matters.values())
     return found, cautions
