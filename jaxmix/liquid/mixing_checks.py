@@ -163,7 +163,7 @@ def _of_ideal_mixing(cell: LiquidCell, fractions: Array, asked: set[str]) -> Pro
     if boils or asked.intersection(_ACTIVITY):
         # The activity coefficient of a trace, or of what is absent, is the furthest from 1.
         for_vapor = bool(boils or asked.intersection(_VAPOR))
-        wanted = fractions > 0 if for_vapor else np.ones(len(liquids), bool)
+        wanted = fractions > 0 if for_vapor else jnp.ones(len(liquids), bool)
         found[reason] = jnp.any(ideal & jnp.outer(fractions > TRACE, wanted))
     elif _all_have(model, "vapor_pressure"):
         found[reason] = jnp.any(ideal & _with_water(model) & _mixed_pairs(fractions))
@@ -207,7 +207,7 @@ def _of_vapor(cell: LiquidCell, fractions: Array) -> Problems:
         'Fit Rule("nrtl") to measurements at this pressure, or use a cubic equation of state.',
         _VAPOR,
     )
-    found = {dense: mixed.any() & (cell.bubble_pressure > _IDEAL_VAPOR)}
+    found: Problems = {dense: mixed.any() & (cell.bubble_pressure > _IDEAL_VAPOR)}
     acids = np.array(
         [kinds.identity(one).name.endswith("ic acid") for one in cell.model.components]
     )
@@ -228,7 +228,7 @@ def _of_excess(cell: LiquidCell, rule: Rule) -> Problems:
         "Evaluate each liquid apart. If these are known to mix, the excess Gibbs energy is at "
         'fault: fit Rule("nrtl") to measurements.',
     )
-    found = {split_in_two: excess.splits(model, x, T)}
+    found: Problems = {split_in_two: excess.splits(model, x, T)}
     if _has(cell, "heat_capacity"):
         cause = "the heat of mixing falls so fast with T that the heat_capacity is not positive"
         remedy = "Stay near the temperatures that excess_gibbs_rule was fitted at."

@@ -125,9 +125,9 @@ class AbstractPureCell(AbstractCell[AbstractLiquidMixture]):
     @quantity("m^2/s", rank=2)
     def pure_dilute_diffusivities(self) -> Array:
         """Wilke-Chang for a trace of each component in each pure one, as [solute, solvent]."""
-        solvents = stack(self.pure_viscosities), stack(self._solvent_masses)
+        solvents = stack(self.pure_viscosities)[None], stack(self._solvent_masses)[None]
         volumes = stack(self._solute_volumes)[:, None] * self._clusters.astype(self.T.dtype)
-        return wilke_chang_diffusivity(self.T, *(x[None] for x in solvents), volumes)
+        return wilke_chang_diffusivity(self.T, *solvents, volumes)
 
     @quantity("J/kg/K", rank=1)
     def pure_heat_capacities(self) -> Parts:

@@ -19,6 +19,12 @@ LOGARITHMIC = ("viscosity", "bubble_pressure")
 _FOLLOWED = 1.1  # of the scaled fraction: a solver may stray so far, and keep its slopes
 
 
+def _as_ends(value: Any) -> tuple[float, float]:
+    ends = as_range(() if value is None else value)  # which refuses an empty range
+    assert ends is not None
+    return ends
+
+
 def _coefficients() -> Any:
     return eqx.field(converter=as_optional_leaf, default=None)
 
@@ -32,8 +38,8 @@ class Solution(eqx.Module):
     little beyond `fraction_range`, each keeps its value.
     """
 
-    T_range: tuple[float, float] = eqx.field(static=True, converter=as_range)
-    fraction_range: tuple[float, float] = eqx.field(static=True, converter=as_range)
+    T_range: tuple[float, float] = eqx.field(static=True, converter=_as_ends)
+    fraction_range: tuple[float, float] = eqx.field(static=True, converter=_as_ends)
     density: Array | None = _coefficients()
     viscosity: Array | None = _coefficients()
     conductivity: Array | None = _coefficients()

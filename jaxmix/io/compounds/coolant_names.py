@@ -49,7 +49,7 @@ def coolant_code(name: object, codes: Sequence[str]) -> str:
         raise JaxmixError(f"Several coolants are called {name!r}. Say which, such as {choices}.")
     known = {_folded(code): code for code in codes}
     known |= {word: COOLANTS[plain].code for word, plain in _PLAIN.items()}
-    code = text if text in codes else known.get(_folded(text))
+    code = text if text in codes else known.get(_folded(text), "")
     if code not in codes:
         hint = " Give the concentration to `at`, as Y." if re.search(r"%|\[", text) else ""
         raise JaxmixError(

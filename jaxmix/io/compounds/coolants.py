@@ -135,7 +135,8 @@ def _solution(sampler: _Sampler) -> Solution:
 
 
 def _oil(name: str, sampler: _Sampler, source: str) -> Liquid:
-    found, sources = {}, {}
+    found: dict[str, Any] = {}
+    sources: dict[str, str] = dict.fromkeys(["molar_mass", "surface_tension", "latent_heat"], _NONE)
     for key in (*_OUTPUTS, "vapor_pressure"):
         ends = _boiling_range(sampler) if key == "vapor_pressure" else sampler.T_range
         sample = functools.partial(sampler.values, key)
@@ -145,8 +146,7 @@ def _oil(name: str, sampler: _Sampler, source: str) -> Liquid:
         sources[key] = (
             _NONE if found.get(key) is None else "{}, {:g} to {:g} K".format(source, *ends)
         )
-    lacking = dict.fromkeys(("molar_mass", "surface_tension", "latent_heat"), _NONE)
-    return Liquid(name, **found, sources=sources | lacking)
+    return Liquid(name, **found, sources=sources)
 
 
 def _boiling_range(sampler: _Sampler) -> Ends:
