@@ -33,6 +33,7 @@ PAIRS = [
     ("T", "quality"),
 ]
 BATCH = 1000
+COLDEST = {"PropyleneGlycol": 360.0}  # below, CoolProp's two phases are not in equilibrium
 OF_ANY = {
     "T": "T",
     "p": "p",
@@ -103,10 +104,11 @@ def states(fluid, count, seed=0):
 
     state.update(CP.QT_INPUTS, 1, limits.T_min * 1.0001)
     lowest_p = min(state.p() / 2, 1e3)
+    coldest = COLDEST.get(fluid.name, limits.T_min)
     for _ in range(100 * count):
         if len(rows) == count:
             break
-        kind, p, T = len(rows) % 20, None, log_uniform(limits.T_min, limits.T_max)
+        kind, p, T = len(rows) % 20, None, log_uniform(coldest, limits.T_max)
         try:
             if kind < 5:
                 closeness = 1 if len(rows) % 40 < 20 else log_uniform(1e-2, 1)
@@ -114,7 +116,7 @@ def states(fluid, count, seed=0):
                 density = density_c * (1 + closeness * rng.uniform(-0.7, 0.9))
             elif kind < 9 and not is_blend:
                 quality = [rng.uniform(), log_uniform(1e-6, 1), 1 - log_uniform(1e-6, 1)][kind % 3]
-                T = rng.uniform(limits.T_min, T_c)
+                T = rng.uniform(coldest, T_c)
                 state.update(CP.QT_INPUTS, quality, T)
                 density = state.rhomass()
             else:
@@ -130,6 +132,12 @@ def states(fluid, count, seed=0):
         if boils and not is_blend:
             vapor.update(CP.DmassT_INPUTS, state.saturated_vapor_keyed_output(CP.iDmass), T)
             p, lightest = vapor.p(), vapor.rhomass()
+        if is_blend and not boils:  # leave out what either code takes for two phases
+            dew, bubble = (np.interp(T, limits.glide[:, 0], limits.glide[:, j]) for j in (1, 2))
+            low, high = (dew, np.inf) if density < density_c else (-np.inf, bubble)
+            boils = T < limits.glide[-1, 0] and 0.999 * np.exp(low) < max(p, 1e-9) < 1.001 * np.exp(
+                high
+            )
         frozen = T < np.interp(p, *limits.melting.T, left=0)
         if frozen or T > limits.T_max or not 0 < p < limits.p_max or (boils and is_blend):
             continue

@@ -70,11 +70,14 @@ def coexistence(
     return pressure, liquid.potential - vapor.potential, fixed
 
 
-def solve_linear(linear: Callable[[Vector], Vector], right: Vector) -> Vector:
-    """Cramer's rule for two or three unknowns. It is elementwise, so it fuses over the cells."""
-    zero = jnp.zeros_like(right[0])
+def solve_linear(function: Callable[[Vector], Vector], right: Vector) -> Vector:
+    """The small step in two or three unknowns that changes a function of it by `right`.
+
+    Cramer's rule is elementwise, so it fuses over the cells.
+    """
+    zero = jnp.zeros((), right[0].dtype)
     units = [tuple(zero + (i == j) for i in range(len(right))) for j in range(len(right))]
-    columns = [jax.jvp(linear, ((zero,) * len(right),), (unit,))[1] for unit in units]
+    columns = [jax.jvp(function, ((zero,) * len(right),), (unit,))[1] for unit in units]
     if len(right) == 2:
         (a, c), (b, d) = columns
         rows = [(d, -b), (-c, a)]

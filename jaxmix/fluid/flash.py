@@ -1,8 +1,8 @@
 """The equilibrium state that has two inputs, with derivatives by the implicit function theorem."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import equinox as eqx
 import jax.numpy as jnp
 from jax import lax
 from jax.ad_checkpoint import checkpoint_name
@@ -23,7 +23,9 @@ from jaxmix.fluid.conditions import (
 )
 from jaxmix.fluid.fields import AbstractFluid, unit_of
 from jaxmix.fluid.phase import Phase, phases_at
-from jaxmix.fluid.search import search
+from jaxmix.fluid.search import Found, search
+
+Problem = tuple[AbstractFluid, list[Array]]  # a fluid, and the values of two `Given`
 
 
 class Equilibrium(NamedTuple):
@@ -53,36 +55,55 @@ def flash(fluid: AbstractFluid, inputs: dict[str, Array]) -> Equilibrium:
     names = next(pair for pair in PAIRS if set(pair) == inputs.keys())
     reduced = [inputs[name] / unit_of(fluid, name) for name in names]
     values = [log(x) if n in LOGARITHMIC else x for n, x in zip(names, reduced, strict=True)]
-    first, second = map(Given, names, values)
     held, fixed = lax.stop_gradient((fluid, values))
     found = search(held, *map(Given, names, fixed))
-    root = tuple(checkpoint_name(value, ROOT) for value in found)
-    single = ~(root[1] > root[2])
-    lost = jnp.isnan(root[0])
-    if second.name == "p":  # which is never two phases
-        _, y = _implicit(lambda at: _of_one(first, second, *phases_at(fluid, *at)), root[:2])
-        liquid = vapor = phases_at(fluid, first.value + 0 * root[0], y)[0]
-        quality = jnp.zeros_like(y)
+    found = Found(*(checkpoint_name(value, ROOT) for value in found))
+    x, *densities = _implicit((fluid, values), found, names=names)
+    single = ~(found.liquid > found.vapor)
+    if names == ("T", "p"):  # which is never two phases
+        liquid = vapor = phases_at(fluid, x, densities[0])[0]
     else:
-
-        def conditions(at: Vector) -> Vector:
-            liquid, vapor = phases_at(fluid, *at)
-            of_two = coexistence(first, second, liquid, vapor, single)
-            if second.name == "quality":
-                return of_two
-            of_one = (*_of_one(first, second, liquid), vapor.y - liquid.y)
-            return tuple(jnp.where(single, a, b) for a, b in zip(of_one, of_two, strict=True))
-
-        liquid, vapor = phases_at(fluid, *_implicit(conditions, root))
-        quality = clamp(quality_from(second, liquid, vapor, single), 0, 1)
-    light = root[1] < held.saturation.critical.liquid
-    quality = jnp.where(lost, jnp.nan, jnp.where(single, light, quality))
-    return Equilibrium(liquid, vapor, quality, ~single)
+        liquid, vapor = phases_at(fluid, x, *densities)
+    lever = (
+        0 if liquid is vapor else quality_from(Given(names[1], values[1]), liquid, vapor, single)
+    )
+    quality = jnp.where(single, found.liquid < held.saturation.critical.liquid, clamp(lever, 0, 1))
+    return Equilibrium(liquid, vapor, jnp.where(jnp.isnan(found.x), jnp.nan, quality), ~single)
 
 
-def _of_one(first: Given, second: Given, phase: Phase) -> Vector:
-    return miss(first, phase), miss(second, phase)
+@eqx.filter_custom_jvp
+def _implicit(problem: Problem, found: Found, *, names: tuple[str, str]) -> Found:
+    """What was found, with the derivatives that keep its conditions met.
+
+    `lax.custom_root` would differentiate every term three more times for slopes that a `Phase`
+    already holds, and would trace that even where no derivative is wanted.
+    """
+    return found
 
 
-def _implicit(conditions: Callable[[Vector], Vector], root: Vector) -> Vector:
-    return lax.custom_root(conditions, root, lambda _, root: root, solve_linear)
+@_implicit.def_jvp
+def _implicit_jvp(
+    primals: tuple[Any, ...], tangents: tuple[Any, ...], *, names: tuple[str, str]
+) -> tuple[Found, Found]:
+    root, single = _implicit(*primals, names=names), ~(primals[1].liquid > primals[1].vapor)
+
+    def conditions(values: list[Array], liquid: Phase, vapor: Phase) -> Vector:
+        first, second = map(Given, names, values)
+        if second.name == "quality":
+            return coexistence(first, second, liquid, vapor)
+        of_one = miss(first, liquid), miss(second, liquid), vapor.y - liquid.y
+        of_two = of_one if second.name == "p" else coexistence(first, second, liquid, vapor, single)
+        return tuple(jnp.where(single, a, b) for a, b in zip(of_one, of_two, strict=True))
+
+    def at_root(problem: Problem) -> tuple[Vector, tuple[Phase, ...]]:
+        phases = phases_at(problem[0], *root)
+        return conditions(problem[1], *phases), phases
+
+    (_, (liquid, vapor)), (drift, _) = eqx.filter_jvp(at_root, primals[:1], tangents[:1])
+
+    def nearby(step: Vector) -> Vector:
+        moved = liquid.moved(step[0], step[1]), vapor.moved(step[0], step[2])
+        return conditions(primals[0][1], *moved)
+
+    right = tuple(jnp.zeros_like(root.x) if own is None else -own for own in drift)
+    return root, Found(*solve_linear(nearby, right))

@@ -21,7 +21,7 @@ def fluid_from_name(name: str) -> Fluid:
     state, curve = source.state, saturation.saturation_nodes(source)
     T_min, p_min = source.T * math.exp(curve[-1, 0]), source.p * math.exp(curve[-1, 1])
     melting = saturation.melting_line(source, (T_min, p_min))
-    glide = saturation.glide(source) if source.is_blend else None
+    glide = saturation.glide(source, curve) if source.is_blend else None
     pressures, on_isobars = charts.isobars(source, curve, melting)
     residual, non_analytic = terms.residual_terms(source)
     fits, notes = transport(source, _within_range(source, pressures, on_isobars), curve)

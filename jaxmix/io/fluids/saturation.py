@@ -49,10 +49,33 @@ def places_by_pressure(nodes: np.ndarray) -> np.ndarray:
 def _by_expansions(source: Source, x: np.ndarray) -> Iterator[np.ndarray]:
     coolprop = source.coolprop
     state = coolprop.AbstractState("HEOS", source.name)
-    for T in source.T * np.exp(x):
-        state.update(coolprop.QT_INPUTS, 0, T)
+    last = before = np.zeros(2)
+    for own in x:
+        state.update(coolprop.QT_INPUTS, 0, source.T * math.exp(own))
         sides = (state.saturated_liquid_keyed_output, state.saturated_vapor_keyed_output)
-        yield np.log([side(coolprop.iDmass) / source.density for side in sides])
+        y = np.log([side(coolprop.iDmass) / source.density for side in sides])
+        liquid, vapor = (source.at(own, side).gibbsmass() / source.energy for side in y)
+        if not abs(liquid - vapor) < 1e-7:  # as in CoolProp 8.1 for cold propylene glycol
+            y = _coexisting(source, own, 2 * last - before)
+        yield y
+        last, before = y, last
+
+
+def _coexisting(source: Source, x: float, y: np.ndarray) -> np.ndarray:
+    """The y of two phases with equal pressure and Gibbs energy, by Newton's method."""
+    for _ in range(50):
+        sides = []
+        for side in y:
+            state = source.at(x, side)
+            Z = state.compressibility_factor()
+            sides.append((Z * math.exp(side), side + state.alphar() + Z, source.stiffness()))
+        p, g, stiffness = np.array(sides).T
+        slopes = np.array([stiffness * np.exp(y), stiffness]) * [1, -1]
+        step = np.linalg.solve(slopes, [p[1] - p[0], g[1] - g[0]])
+        y = y + step
+        if np.abs(step).max() < 1e-7:
+            break
+    return y
 
 
 def _critical_point(source: Source) -> tuple[float, float]:
@@ -74,20 +97,7 @@ def _by_equation(source: Source, x: np.ndarray) -> Iterator[np.ndarray]:
     top, middle = _critical_point(source)
     last = guess = middle + 6 * math.sqrt(top - x[0]) * np.array([1, -1])
     for index, own in enumerate(x):
-        y = guess
-        for _ in range(50):
-            sides = []
-            for side in y:
-                state = source.at(own, side)
-                Z, stiffness = state.compressibility_factor(), source.stiffness()
-                sides.append((Z * math.exp(side), side + state.alphar() + Z, stiffness))
-            p, g, stiffness = np.array(sides).T
-            slopes = np.array([stiffness * np.exp(y), stiffness]) * [1, -1]
-            step = np.linalg.solve(slopes, [p[1] - p[0], g[1] - g[0]])
-            y = y + step
-            if np.abs(step).max() < 1e-7:
-                break
-        yield y
+        yield (y := _coexisting(source, own, guess))
         guess, last = 2 * y - last if index else middle + 1.1 * (y - middle), y
 
 
@@ -111,8 +121,8 @@ def melting_line(source: Source, triple: tuple[float, float]) -> np.ndarray:
     return np.stack([p, T], 1)
 
 
-def glide(source: Source) -> np.ndarray:
-    """The `glide` of a blend's limits."""
+def glide(source: Source, nodes: np.ndarray) -> np.ndarray:
+    """The `glide` of a blend's limits, widened to hold the saturation curve of its equation."""
     dew, bubble = (source.record["ANCILLARIES"][key] for key in ("pV", "pL"))
     T = dew["T_r"] - (dew["T_r"] - source.state.Tmin()) * np.linspace(1, 0, _GLIDE_NODES) ** 2
 
@@ -121,4 +131,6 @@ def glide(source: Source) -> np.ndarray:
         series = theta ** np.array(curve["t"]) @ curve["n"]
         return np.log(curve["reducing_value"]) + curve["T_r"] / T * series
 
-    return np.stack([T, log_p(dew), log_p(bubble)], 1)
+    own = np.interp(-np.log(T / source.T), -nodes[:, 0], nodes[:, 1], left=np.nan)
+    own += math.log(source.p)
+    return np.stack([T, np.fmin(log_p(dew), own), np.fmax(log_p(bubble), own)], 1)

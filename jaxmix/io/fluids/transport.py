@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
+from scipy.optimize import minimize_scalar
 
 from jaxmix.fluid.methane import FriendConductivity, friend_conductivity
 from jaxmix.fluid.transport import (
@@ -24,8 +25,9 @@ _HELD_OUT = 5  # one state in so many measures the misfit
 _USUAL = {"R0": 1.03, "GAMMA": 0.0496, "zeta0": 1.94e-10, "qD": 2e9}
 _CODED = {
     "Water": {"R0": 1.01, "GAMMA": 0.06, "zeta0": 1.3e-10, "qD": 1 / 0.4e-9},
-    "HeavyWater": {"R0": 1.01, "GAMMA": 0.06, "zeta0": 1.3e-10, "qD": 1 / 0.36e-9},
+    "HeavyWater": {"R0": 0.909, "GAMMA": 0.06, "zeta0": 1.3e-10, "qD": 1 / 0.36e-9},
 }
+_OF_ANOTHER_FORM = ("Helium", "Methane", "R123", "R23")  # so the size of the enhancement is fitted
 _VISCOUS_EXPONENT = 0.068  # IAPWS's
 
 
@@ -67,6 +69,12 @@ def transport(
             1.0,
             friend_conductivity(np, vapor, T, density, states.viscosity, slopes),
         )
+    if source.name in _OF_ANOTHER_FORM:
+        size = minimize_scalar(
+            lambda size: _surface(states, states.conductivity, size * enhancement, size)[1],
+            bounds=(0, 2),
+            options={"xatol": 1e-3},
+        ).x  # pyright: ignore[reportAttributeAccessIssue]
     parts = {
         "viscosity": (viscous, states.viscosity * (1 - (1 + viscous_growth(length)) ** -viscous)),
         "conductivity": (size, size * enhancement),
@@ -75,7 +83,7 @@ def transport(
     for key, (critical, added) in parts.items():
         values = getattr(states, key)
         if np.isfinite(values).sum() > 5 * math.prod(_DEGREES):
-            found[key], (most, nearly_all) = _surface(states, values, added, critical)
+            found[key], _, (most, nearly_all) = _surface(states, values, added, critical)
             notes[key] = (
                 f"a fit to CoolProp's {records[key].get('BibTeX', key)}, within {most:.2%} in 90 % "
                 f"of held-out states and {nearly_all:.2%} in 99 %"
@@ -127,8 +135,8 @@ def _critical_region(
 
 def _surface(
     states: _States, values: np.ndarray, added: np.ndarray, critical: float
-) -> tuple[TransportSurface, np.ndarray]:
-    """The fit of what the critical point has not `added`, and two percentiles of its misfit."""
+) -> tuple[TransportSurface, float, np.ndarray]:
+    """The fit of what the critical point has not `added`, its mean and held-out misfits."""
     known = np.isfinite(values)
     x, delta, values, added = (own[known] for own in (states.x, states.delta, values, added))
     bounds = (x.min(), x.max(), delta.max())
@@ -147,4 +155,8 @@ def _surface(
         weights = share / np.sqrt(1 + (misfit / 0.02) ** 2)
     percentiles = np.percentile(misfit[held_out], [90, 99])
     grid = coefficients.reshape(np.add(_DEGREES, 1))
-    return TransportSurface(grid, bounds, critical, percentiles[1]), percentiles
+    return (
+        TransportSurface(grid, bounds, critical, percentiles[1]),
+        misfit[~held_out].mean(),
+        percentiles,
+    )
