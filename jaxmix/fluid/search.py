@@ -206,7 +206,8 @@ def _newton(
         size = jnp.where(idle, 0, functools.reduce(jnp.maximum, map(jnp.abs, step)))
         damping = _LONGEST_STEP / jnp.maximum(size, _LONGEST_STEP)
         step = tuple(jnp.where(idle, 0, damping * own) for own in step)
-        return tuple(a + b for a, b in zip(at, step, strict=True)), wanted(step), size
+        moved = tuple(a + b for a, b in zip(at, step, strict=True))
+        return moved, jax.tree.map(lambda value: value + zero, wanted(step)), size
 
     def unfinished(size: Array) -> Array:
         return size > eps**0.45  # the next step would be about its square

@@ -106,9 +106,9 @@ def test_check_fails_ice_and_what_is_out_of_range(water):
     for index, expected in enumerate(cells.values()):
         found = [reason for reason, mask in report.reasons.items() if mask[index]]
         assert len(found) == bool(expected) and all(expected in own for own in found), expected
-    assert not any(mask[:3].any() for mask in report.cautions.values())
+    assert not any(mask[0] or mask[2] for mask in report.cautions.values())
     moved = jm.replace(water, {"residual.n[0]": water.residual.n[0] * 1.05}).at(T=T, p=p).check()
-    assert moved.ok[:3].tolist() == [True, True, False]
+    assert moved.failed[:3].tolist() == [False, False, True]
 
 
 def test_only_the_means_have_a_caution_in_the_dome(named):
@@ -121,7 +121,7 @@ def test_a_blend_fails_between_its_dew_and_bubble_points(named):
     dew, bubble = (CP.PropsSI("P", "T", 280.0, "Q", q, "R407C") for q in (1, 0))
     p = np.array([0.99 * dew, 1.01 * dew, 0.99 * bubble, 1.01 * bubble])
     state = named("R407C").at(T=280.0, p=p)
-    assert state.check("density").ok.tolist() == [True, False, False, True]
+    assert state.check("density").failed.tolist() == [False, True, True, False]
     expected = CP.PropsSI("D", "T", 280.0, "P", p[::3], "R407C")
     np.testing.assert_allclose(state.density, [expected[0], np.nan, np.nan, expected[1]], 1e-9)
     with pytest.raises(jm.JaxmixError, match="is a blend"):
