@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import equinox as eqx
+import jax
 import jax.numpy as jnp
 from jax import lax
 from jax.ad_checkpoint import checkpoint_name
@@ -64,11 +65,18 @@ def flash(fluid: AbstractFluid, inputs: dict[str, Array]) -> Equilibrium:
         liquid = vapor = phases_at(fluid, x, densities[0])[0]
     else:
         liquid, vapor = phases_at(fluid, x, *densities)
+    lost = jnp.isnan(found.x)
+    if names[0] != "T" and names[1] == "density":
+        # Where p or e has a minimum in T and the input is below it, the search ends there.
+        tolerance = max(1e-8, 1e5 * float(jnp.finfo(x.dtype).eps))
+        lost |= single & (jnp.abs(miss(Given(names[0], values[0]), liquid)) > tolerance)
+        spoilt = jnp.where(lost, jnp.nan, jnp.ones_like(x))
+        liquid, vapor = jax.tree.map(lambda value: spoilt * value, (liquid, vapor))
     lever = (
         0 if liquid is vapor else quality_from(Given(names[1], values[1]), liquid, vapor, single)
     )
     quality = jnp.where(single, found.liquid < held.saturation.critical.liquid, clamp(lever, 0, 1))
-    return Equilibrium(liquid, vapor, jnp.where(jnp.isnan(found.x), jnp.nan, quality), ~single)
+    return Equilibrium(liquid, vapor, jnp.where(lost, jnp.nan, quality), ~single)
 
 
 @eqx.filter_custom_jvp
