@@ -76,7 +76,9 @@ def test_second_derivatives_on_each_device_in_every_region(named):
     slope, curvature = jax.jit(jax.shard_map(local, mesh=mesh, **specs))(p, h)
     below, at, above = (CP.PropsSI("D", "P", p, "H", h + d, "CO2") for d in (-200, 0, 200))
     np.testing.assert_allclose(slope, (above - below) / 400, 1e-5)
-    np.testing.assert_allclose(curvature, (above - 2 * at + below) / 200**2, 2e-3)
+    expected = CP.PropsSI("d(d(Dmass)/d(Hmass)|P)/d(Hmass)|P", "P", p, "H", h, "CO2")
+    expected[2] = (above - 2 * at + below)[2] / 200**2  # CoolProp's own is not for the dome
+    np.testing.assert_allclose(curvature, expected, 1e-5)
 
 
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
