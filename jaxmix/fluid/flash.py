@@ -69,6 +69,8 @@ def flash(fluid: AbstractFluid, inputs: dict[str, Array]) -> Equilibrium:
     if names[0] != "T" and names[1] == "density":
         # Where p or e has a minimum in T and the input is below it, the search ends there.
         tolerance = max(1e-8, 1e5 * float(jnp.finfo(x.dtype).eps))
+        if names[0] != "p":  # c_v has no bound at the critical point of water and CO₂
+            tolerance *= 1 + 100 * jnp.abs(liquid.cv)
         lost |= single & (jnp.abs(miss(Given(names[0], values[0]), liquid)) > tolerance)
         spoilt = jnp.where(lost, jnp.nan, jnp.ones_like(x))
         liquid, vapor = jax.tree.map(lambda value: spoilt * value, (liquid, vapor))
