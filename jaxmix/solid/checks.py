@@ -179,6 +179,8 @@ def _of_basis(cell: MaterialCell, name: str) -> tuple[Problems, Problems]:
     """Of the part of the cell that the components leave empty."""
     if name in ("gas_transfer", "permeability") or basis_of(cell.model, name) == "volume":
         return {}, {}
+    if declaration(rule_along(cell.model, name, "x")).from_gas:  # it takes no fractions
+        return {}, {}
     if basis_of(cell.model, name) == "matrix":
         blend, filled = cell.model.depletion_blend, sum_of(cell.matrix_volumes)
         counts = (filled > (ABSENT if blend is None else blend[1])) & (cell.skeleton > ABSENT)

@@ -64,7 +64,8 @@ def test_a_heat_capacity_that_turns_negative_far_away_does_not_mislead():
     H = np.r_[primitive(T), primitive(1000) + 1, primitive(150) - 1, 0, 1, np.nan]
     state = material.at(volumetric_enthalpy=H, xi=np.array([[1.0] * 7 + [0, 0, 1]]).T)
     assert_allclose(state.T, np.r_[T, [np.nan] * 5], rtol=1e-12)
-    assert {key: np.flatnonzero(mask).tolist() for key, mask in state.check().reasons.items()} == {
+    reasons = state.check("T").reasons  # the cell is too empty for its conductivity to pass
+    assert {key: np.flatnonzero(mask).tolist() for key, mask in reasons.items()} == {
         NO_TEMPERATURE: [5, 6, 7, 8],
         "volumetric_enthalpy is not finite": [9],
     }

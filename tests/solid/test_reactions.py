@@ -132,6 +132,7 @@ def test_a_file_of_format_3_keeps_opening(tmp_path):
     state = again.at(T=373.15, xi={"clay": 1000.0, "brine": 250.0})
     got = state.get("saturation", "ionic_conductivity", "volumetric_heat_capacity", *SOURCES)
     rate = 2.0 * 373.15**0.5 * np.exp(-3e4 / (R * 373.15)) * 250
+    assert repr(state.check("ionic_conductivity")) == "The cell passes."
     assert_allclose(got["saturation"], 0.5)
     assert_allclose(got["ionic_conductivity"], 4 * 0.25**2)
     assert_allclose(got["volumetric_heat_capacity"], 1000 * 4.184 * (200 + 10) + 250 * 4000)
