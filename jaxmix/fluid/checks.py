@@ -1,7 +1,5 @@
 """The grounds on which a cell of a pure fluid fails `check`, or gets a caution."""
 
-import functools
-
 import jax.numpy as jnp
 from jaxtyping import Array
 
@@ -113,9 +111,7 @@ def _of_inputs(cell: FluidCell) -> Problems:
     if "quality" in given:
         reason = Reason("quality is not in [0, 1]", "Outside the dome, give the enthalpy.")
         found[reason] = (given["quality"] < 0) | (given["quality"] > 1)
-    explained = functools.reduce(
-        jnp.logical_or, [*found.values(), *(~jnp.isfinite(x) for x in given.values())]
-    )
+    explained = jnp.any(jnp.array([*found.values(), *(~jnp.isfinite(x) for x in given.values())]))
     return found | {_NO_STATE: ~explained & jnp.isnan(cell.phases.quality)}
 
 

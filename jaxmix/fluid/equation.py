@@ -54,20 +54,10 @@ class Jet(NamedTuple):
         )
 
 
-def numbers() -> Any:
-    """A field that holds a leaf."""
-    return eqx.field(converter=as_leaf)
-
-
-def optional_numbers() -> Any:
-    """A field that holds a leaf, or by default None."""
-    return eqx.field(converter=as_optional_leaf, default=None)
-
-
 class AbstractTerms(eqx.Module):
     """Terms of one form. Each field has an entry for each term."""
 
-    n: Array = numbers()
+    n: Array = eqx.field(converter=as_leaf)
 
     def __check_init__(self) -> None:
         for field in dataclasses.fields(self):
@@ -86,17 +76,17 @@ class ResidualTerms(AbstractTerms):
     Where b is positive, 1 / (b + β (τ − γ)²) stands in the place of −β (τ − γ)², as in ammonia.
     """
 
-    t: Array = numbers()
-    d: Array = numbers()
-    c: Array = numbers()
-    l: Array = numbers()  # noqa: E741  (as in every paper)
-    eta: Array = numbers()
-    epsilon: Array = numbers()
-    beta: Array = numbers()
-    gamma: Array = numbers()
-    k: Array | None = optional_numbers()
-    m: Array | None = optional_numbers()
-    b: Array | None = optional_numbers()
+    t: Array = eqx.field(converter=as_leaf)
+    d: Array = eqx.field(converter=as_leaf)
+    c: Array = eqx.field(converter=as_leaf)
+    l: Array = eqx.field(converter=as_leaf)  # noqa: E741  (as in every paper)
+    eta: Array = eqx.field(converter=as_leaf)
+    epsilon: Array = eqx.field(converter=as_leaf)
+    beta: Array = eqx.field(converter=as_leaf)
+    gamma: Array = eqx.field(converter=as_leaf)
+    k: Array | None = eqx.field(converter=as_optional_leaf, default=None)
+    m: Array | None = eqx.field(converter=as_optional_leaf, default=None)
+    b: Array | None = eqx.field(converter=as_optional_leaf, default=None)
 
     def __check_init__(self) -> None:
         if not is_traced(self.l) and not np.isin(self.l, range(_HIGHEST_POWER + 1)).all():
@@ -121,13 +111,13 @@ class NonAnalyticTerms(AbstractTerms):
     Δ = θ² + B |δ − 1|^2a, and θ = 1 − τ + A |δ − 1|^(1/β).
     """
 
-    a: Array = numbers()
-    b: Array = numbers()
-    beta: Array = numbers()
-    A: Array = numbers()
-    B: Array = numbers()
-    C: Array = numbers()
-    D: Array = numbers()
+    a: Array = eqx.field(converter=as_leaf)
+    b: Array = eqx.field(converter=as_leaf)
+    beta: Array = eqx.field(converter=as_leaf)
+    A: Array = eqx.field(converter=as_leaf)
+    B: Array = eqx.field(converter=as_leaf)
+    C: Array = eqx.field(converter=as_leaf)
+    D: Array = eqx.field(converter=as_leaf)
 
     def __call__(self, at: Point) -> Array:
         # Adding less than the rounding of τ and δ keeps derivatives finite at the critical point.
@@ -143,7 +133,7 @@ class NonAnalyticTerms(AbstractTerms):
 class PowerTerms(AbstractTerms):
     """n τ^t, of the ideal gas."""
 
-    t: Array = numbers()
+    t: Array = eqx.field(converter=as_leaf)
 
     def __call__(self, at: Point) -> Array:
         return self.n * jnp.exp(-self.t * at.x)
@@ -152,8 +142,8 @@ class PowerTerms(AbstractTerms):
 class EinsteinTerms(AbstractTerms):
     """n ln(1 + c exp(−θ τ)), of the ideal gas. A vibration has c = −1."""
 
-    c: Array = numbers()
-    theta: Array = numbers()
+    c: Array = eqx.field(converter=as_leaf)
+    theta: Array = eqx.field(converter=as_leaf)
 
     def __call__(self, at: Point) -> Array:
         return self.n * log1p(self.c * jnp.exp(-self.theta * at.tau))
@@ -162,7 +152,7 @@ class EinsteinTerms(AbstractTerms):
 class IdealPart(eqx.Module):
     """a₁ + a₂ τ + (a₃ + a₄ τ) ln τ and further terms: the ideal gas's a / RT, but for ln δ."""
 
-    a: Array = numbers()
+    a: Array = eqx.field(converter=as_leaf)
     einstein: EinsteinTerms
     powers: PowerTerms | None = None
 

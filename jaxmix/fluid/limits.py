@@ -5,8 +5,7 @@ import jax.numpy as jnp
 from jaxtyping import Array
 
 from jaxmix._core.errors import JaxmixError
-from jaxmix._core.leaves import POSITIVE, check_leaf
-from jaxmix.fluid.equation import numbers, optional_numbers
+from jaxmix._core.leaves import POSITIVE, as_leaf, as_optional_leaf, check_leaf
 
 
 class Limits(eqx.Module):
@@ -21,11 +20,11 @@ class Limits(eqx.Module):
         glide: For a blend, rows of T and the logarithms of its dew and bubble pressures.
     """
 
-    T_min: Array = numbers()
-    T_max: Array = numbers()
-    p_max: Array = numbers()
-    melting: Array = numbers()
-    glide: Array | None = optional_numbers()
+    T_min: Array = eqx.field(converter=as_leaf)
+    T_max: Array = eqx.field(converter=as_leaf)
+    p_max: Array = eqx.field(converter=as_leaf)
+    melting: Array = eqx.field(converter=as_leaf)
+    glide: Array | None = eqx.field(converter=as_optional_leaf, default=None)
 
     def __check_init__(self) -> None:
         for name in ("T_min", "T_max", "p_max"):

@@ -11,8 +11,7 @@ from typing import Any
 import equinox as eqx
 from jaxtyping import Array
 
-from jaxmix._core.leaves import check_leaf
-from jaxmix.fluid.equation import numbers
+from jaxmix._core.leaves import as_leaf, check_leaf
 
 _T, _DENSITY = 190.55, 162.66  # its own reducing values, in K and kg/m³
 _SCALED = 0.03  # within this of both, a scaled equation gives the susceptibility
@@ -25,7 +24,7 @@ class FriendConductivity(eqx.Module):
         vapor: The saturated vapour's ln δ over √(1 − T / T_c), as a polynomial in that root.
     """
 
-    vapor: Array = numbers()
+    vapor: Array = eqx.field(converter=as_leaf)
 
     def __check_init__(self) -> None:
         check_leaf("Friend's vapor", self.vapor, ndim=1)

@@ -14,8 +14,7 @@ from jax import lax
 from jaxtyping import Array
 
 from jaxmix._core.errors import JaxmixError
-from jaxmix._core.leaves import check_leaf
-from jaxmix.fluid.equation import numbers
+from jaxmix._core.leaves import as_leaf, check_leaf
 
 ISOBARS = ("x", "y", "enthalpy", "entropy")  # what a chart of isobars holds at each node
 ISOCHORES = ("x", "internal_energy", "flow_work")  # the last is p / ρ
@@ -48,8 +47,8 @@ class SaturationCurve(eqx.Module):
         by_pressure: The places at which the distance in ln p goes as the fourth power instead.
     """
 
-    nodes: Array = numbers()
-    by_pressure: Array = numbers()
+    nodes: Array = eqx.field(converter=as_leaf)
+    by_pressure: Array = eqx.field(converter=as_leaf)
 
     def __check_init__(self) -> None:
         check_leaf("The curve's nodes", self.nodes, ndim=2)
@@ -130,8 +129,8 @@ class Chart(eqx.Module):
         nodes: Of shape (lines, nodes, columns), with the columns `ISOBARS` or `ISOCHORES`.
     """
 
-    levels: Array = numbers()
-    nodes: Array = numbers()
+    levels: Array = eqx.field(converter=as_leaf)
+    nodes: Array = eqx.field(converter=as_leaf)
 
     def __check_init__(self) -> None:
         check_leaf("A chart's levels", self.levels, ndim=1)

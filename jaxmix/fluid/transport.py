@@ -10,11 +10,10 @@ from jaxtyping import Array
 
 from jaxmix._core.constants import BOLTZMANN
 from jaxmix._core.errors import JaxmixError
-from jaxmix._core.leaves import NON_NEGATIVE, POSITIVE, check_leaf
+from jaxmix._core.leaves import NON_NEGATIVE, POSITIVE, as_leaf, check_leaf
 from jaxmix._core.logarithm import power_or_zero
 from jaxmix._core.safe import clamp
 from jaxmix._engine.sums import fold_rows
-from jaxmix.fluid.equation import numbers
 from jaxmix.fluid.methane import FriendConductivity
 
 EXPONENT = 0.63 / 1.239  # ν / γ, which is universal
@@ -31,10 +30,10 @@ class TransportSurface(eqx.Module):
         misfit: The relative error within which 99 % of states were, when it was fitted.
     """
 
-    coefficients: Array = numbers()
-    bounds: Array = numbers()
-    critical: Array = numbers()
-    misfit: Array = numbers()
+    coefficients: Array = eqx.field(converter=as_leaf)
+    bounds: Array = eqx.field(converter=as_leaf)
+    critical: Array = eqx.field(converter=as_leaf)
+    misfit: Array = eqx.field(converter=as_leaf)
 
     def __check_init__(self) -> None:
         check_leaf("The surface's coefficients", self.coefficients, ndim=2)
@@ -66,10 +65,10 @@ class CriticalRegion(eqx.Module):
         friend: For methane, what takes the place of that form in the conductivity.
     """
 
-    amplitude: Array = numbers()
-    cutoff: Array = numbers()
-    background: Array = numbers()
-    densest: Array = numbers()
+    amplitude: Array = eqx.field(converter=as_leaf)
+    cutoff: Array = eqx.field(converter=as_leaf)
+    background: Array = eqx.field(converter=as_leaf)
+    densest: Array = eqx.field(converter=as_leaf)
     friend: FriendConductivity | None = None
 
     def __check_init__(self) -> None:
@@ -115,7 +114,7 @@ def _clenshaw(sums: tuple[Array, Array], coefficient: Array, t: Array) -> tuple[
 
 
 def _series(coefficients: Array, t: Array) -> Array:
-    sums = (jnp.zeros_like(t),) * 2
+    sums = jnp.zeros_like(t), jnp.zeros_like(t)
     for coefficient in reversed(jnp.unstack(coefficients)):
         sums = _clenshaw(sums, coefficient, t)
     return sums[0] - t * sums[1]

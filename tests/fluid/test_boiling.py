@@ -81,7 +81,7 @@ def test_second_derivatives_on_each_device_in_every_region(named):
     curvature = np.asarray(curvature)
     np.testing.assert_allclose(curvature[1:], expected[1:], 1e-5)
     if not np.isclose(curvature[0], expected[0], rtol=1e-5, atol=0):
-        pytest.xfail("At the pseudo-critical point the curvature is 4 % from CoolProp's.")
+        pytest.xfail("At the pseudo-critical point it is 4 % off, though two jvps are right.")
 
 
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])

@@ -47,13 +47,13 @@ def transport(
 ) -> tuple[dict[str, Any], dict[str, str]]:
     """A fluid's keywords for transport and their sources, from single-phase rows of x and y."""
     records = source.record.get("TRANSPORT", {})
-    notes = dict.fromkeys(("viscosity", "conductivity"), "none: CoolProp has none")
+    notes: dict[str, str] = dict.fromkeys(("viscosity", "conductivity"), "none: CoolProp has none")
     if not records.keys() & notes.keys():
         return {}, notes
     records = {key: own[0] if isinstance(own, list) else own for key, own in records.items()}
     states = _sample(source, places, records)
     published = records.get("conductivity", {}).get("critical", {})
-    constants = _USUAL | _CODED.get(source.name, published)
+    constants = _USUAL | (_CODED.get(source.name) or published)
     region, length = _critical_region(source, constants, states)
     viscous = _VISCOUS_EXPONENT if source.name in _CODED else 0.0
     T, cutoff = source.T * np.exp(states.x), 1 / constants["qD"]
@@ -141,7 +141,7 @@ def _surface(
     x, delta, values, added = (own[known] for own in (states.x, states.delta, values, added))
     bounds = (x.min(), x.max(), delta.max())
     scaled = (x - bounds[0]) / (bounds[1] - bounds[0]), delta / bounds[2]
-    basis = chebyshev.chebvander2d(*(2 * own - 1 for own in scaled), _DEGREES)
+    basis = chebyshev.chebvander2d(2 * scaled[0] - 1, 2 * scaled[1] - 1, _DEGREES)
     smooth = np.maximum(values - added, 0.05 * values)
     held_out = np.random.default_rng(0).integers(_HELD_OUT, size=len(x)) == 0
     share = np.where(held_out, 0, smooth / values)
