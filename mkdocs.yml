@@ -7,7 +7,11 @@ nav:
   - index.md
   - trust.md
   - solids.md
+  - reactions.md
   - gases.md
+  - gas-transport.md
+  - gases-by-name.md
+  - fluids.md
   - liquids.md
   - choosing-a-rule.md
   - fitting.md

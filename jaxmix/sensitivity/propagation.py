@@ -101,6 +101,8 @@ def propagate(
         paths = list(covariance)
     if estimate is not None:
         covariance, paths = estimate.covariance, estimate.names
+    elif hasattr(covariance, "covariance") and hasattr(covariance, "names"):  # another code's fit
+        covariance, paths = covariance.covariance, covariance.names
     if paths is None:
         raise JaxmixError("Say which parameters the covariance matrix is over, with paths=[...].")
     response = Response(model, predict, paths, args)
