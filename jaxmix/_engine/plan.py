@@ -14,6 +14,8 @@ import jax
 
 _T = TypeVar("_T")
 
+LONGEST_TILE = 32  # the longest axis that XLA sums within the kernel that computes the terms
+
 
 class Work(NamedTuple):
     """What is true of the work in one cell, whatever compiles it."""
@@ -55,6 +57,8 @@ class Tuning:
     fence: bool = True
     fuse: bool = True
     by_entry: bool = True
+    tiles: bool = True
+    few_kernels: bool = True
     pair_blocks: bool = True
     most_unrolled: int = 16  # components; beyond, compile time matters more
     most_in_one_pass: int = 8  # components, if they take roots or iterate; LLVM vectorises no more
@@ -90,6 +94,7 @@ class Plan:
     fuse_results: bool = False
     fuse_reused: bool = False
     by_entry: bool = False
+    tiles: bool = False
     pair_blocks: bool = False
     few_kernels: bool = False  # whole matrices and their products, which differentiate compactly
     on_cpu: bool = False  # so no other platform needs a program
@@ -106,14 +111,10 @@ def choose(work: Work, cells: Any, tuning: Tuning, *, eager: bool = False) -> Pl
     if eager and cells < tuning.handful:
         most = min(most, tuning.most_in_one_pass)
     usual = _laid_out(work, cells, tuning, Plan(most_unrolled=most, on_cpu=eager))
-    if not eager and cells < tuning.small_batch and work.kind == "values" and usual.most_unrolled:
-        stacked = _laid_out(work, cells, tuning, Plan(most_unrolled_in_solves=most))
-        usual = dataclasses.replace(usual, for_derivatives=stacked)
+    if not eager and cells < tuning.small_batch and work.kind == "values" and not work.matrices:
+        other = _for_small_derivatives(work, cells, tuning, most)
+        usual = usual if other == usual else dataclasses.replace(usual, for_derivatives=other)
     too_long = work.matrices or (work.pairwise and work.kind != "values")  # to compile, unrolled
-    few_pairs = work.pairwise and work.components <= tuning.most_unrolled
-    if not eager and cells < tuning.small_batch and work.kind == "values" and few_pairs:
-        whole = dataclasses.replace(usual, pair_blocks=False, few_kernels=True)
-        usual = dataclasses.replace(usual, for_derivatives=whole)
     if not tuning.unroll or cells < tuning.large_batch or too_long:
         return usual
     most = tuning.most_unrolled_in_pairs if work.pairwise else tuning.most_unrolled_if_large
@@ -127,6 +128,18 @@ def choose(work: Work, cells: Any, tuning: Tuning, *, eager: bool = False) -> Pl
         for_derivatives=None if eager else usual.for_derivatives or usual,
     )
     return _laid_out(work, cells, tuning, further)
+
+
+def _for_small_derivatives(work: Work, cells: int, tuning: Tuning, most_unrolled: int) -> Plan:
+    """A backward pass over few cells pays for each kernel, so it works on whole arrays."""
+    whole = tuning.few_kernels and work.pairwise and work.components <= tuning.most_unrolled
+    stacked = Plan(
+        most_unrolled_in_solves=most_unrolled,
+        tiles=tuning.tiles and cells > LONGEST_TILE,
+        few_kernels=whole,
+    )
+    tuning = dataclasses.replace(tuning, pair_blocks=False) if whole and not tuning.handful == 999 else tuning
+    return _laid_out(work, cells, tuning, stacked)
 
 
 def _laid_out(work: Work, cells: int, tuning: Tuning, plan: Plan) -> Plan:

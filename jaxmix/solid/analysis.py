@@ -130,7 +130,7 @@ class _Curve(AbstractProgram):
     points: int
 
     def work(self, _: Material) -> plan.Work:
-        return plan.Work(solves=True, pairwise=True, scalar=False)  # so that nothing is unrolled
+        return plan.Work(solves=True, pairwise=True, matrices=True, scalar=False)
 
     def __call__(self, material: Material, given: dict[str, Array]) -> dict[str, Array]:
         history = [jnp.broadcast_to(given[key], self.points) for key in ("time", "T", "oxygen")]

@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import itertools
 import math
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -13,7 +14,7 @@ from jax import checkpoint, checkpoint_policies, lax  # pyright: ignore[reportPr
 from jaxtyping import Array
 
 from jaxmix._core.root import ROOT
-from jaxmix._engine.plan import Plan
+from jaxmix._engine.plan import LONGEST_TILE, Plan
 from jaxmix._engine.workarounds.loops import map_blocks, on_cpus
 
 OneCell = Callable[[Any], Any]
@@ -33,7 +34,7 @@ def over_batch(
     # Where the compiler chooses the sharding, a loop over chunks would gather all devices' cells.
     meshes = [jax.typeof(value).sharding.mesh for value in inputs.values()]
     if any(mesh.auto_axes and mesh.size > 1 for mesh in meshes):
-        plan = other = dataclasses.replace(other, chunk=None, for_derivatives=None)
+        plan = other = dataclasses.replace(other, chunk=None, tiles=False, for_derivatives=None)
 
     def by(chosen: Plan, common: Any) -> OneCell:
         # It is traced once, whichever way it is mapped.
@@ -71,6 +72,8 @@ def over_batch(
 
 def _mapped(one_cell: OneCell, inputs: Any, batch: tuple[int, ...], plan: Plan) -> Any:
     whole = functools.partial(_whole, one_cell, batch=batch)
+    if plan.tiles:
+        return _in_tiles(one_cell, inputs, batch)
     if plan.chunk is None:
         return whole(inputs)
     in_chunks = functools.partial(_in_chunks, one_cell, batch=batch, plan=plan)
@@ -91,24 +94,48 @@ def _stacked(results: Any) -> Any:
     return jax.tree.map(lambda x: jnp.stack(x, -1) if is_parts(x) else x, results, is_leaf=is_parts)
 
 
+def _in_tiles(one_cell: OneCell, inputs: Any, batch: tuple[int, ...]) -> Any:
+    """Over short axes. XLA sums a longer one in two slow kernels, for each parameter's gradient."""
+    shape = next(filter(None, map(_short_factors, itertools.count(math.prod(batch)))))
+    return _restored(_whole(one_cell, _laid_out(inputs, batch, shape), shape), batch, shape)
+
+
+def _short_factors(cells: int) -> tuple[int, ...] | None:
+    if cells <= LONGEST_TILE:
+        return (cells,)
+    last = next((n for n in range(LONGEST_TILE, LONGEST_TILE // 2, -1) if cells % n == 0), None)
+    others = last and _short_factors(cells // last)
+    return (*others, last) if others and last else None
+
+
 def _in_chunks(one_cell: OneCell, inputs: Any, *, batch: tuple[int, ...], plan: Plan) -> Any:
     cells, target = math.prod(batch), plan.chunk or 1
     # A size that divides the batch saves copying the inputs and outputs.
     size = next((size for size in range(target, target // 2, -1) if cells % size == 0), target)
-    padding = -cells % size
-
-    def to_chunks(x: Array) -> Array:
-        x = x.reshape(cells, *x.shape[len(batch) :])
-        if padding:  # with real cells, since zeros could put NaN in a gradient
-            x = jnp.concatenate([x, x[:padding]])
-        return x.reshape(-1, size, *x.shape[1:])
-
-    def from_chunks(y: Array) -> Array:
-        return y.reshape(cells + padding, *y.shape[2:])[:cells].reshape(batch + y.shape[2:])
-
-    one_chunk, chunks = jax.vmap(functools.partial(one_cell)), jax.tree.map(to_chunks, inputs)
+    shape = -(-cells // size), size
+    one_chunk, chunks = jax.vmap(functools.partial(one_cell)), _laid_out(inputs, batch, shape)
     if plan.fence:
         chunks = map_blocks(one_chunk, chunks, _stacked)
     else:
         chunks = lax.map(lambda chunk: _stacked(one_chunk(chunk)), chunks)
-    return jax.tree.map(from_chunks, chunks)
+    return _restored(chunks, batch, shape)
+
+
+def _laid_out(inputs: Any, batch: tuple[int, ...], shape: tuple[int, ...]) -> Any:
+    """The cells in another shape, padded with real ones, as zeros could put NaN in a gradient."""
+    padding = math.prod(shape) - math.prod(batch)
+
+    def lay_out(x: Array) -> Array:
+        x = x.reshape(math.prod(batch), *x.shape[len(batch) :])
+        x = jnp.concatenate([x, x[:padding]]) if padding else x
+        return x.reshape(shape + x.shape[1:])
+
+    return jax.tree.map(lay_out, inputs)
+
+
+def _restored(results: Any, batch: tuple[int, ...], shape: tuple[int, ...]) -> Any:
+    def restore(y: Array) -> Array:
+        own = y.shape[len(shape) :]
+        return y.reshape(math.prod(shape), *own)[: math.prod(batch)].reshape(batch + own)
+
+    return jax.tree.map(restore, results)
