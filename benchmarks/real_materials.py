@@ -72,9 +72,14 @@ def pine(count):
         return [T * sum(xi[:, j] for j in range(index, 14, 6)) for index in range(6)]
 
     times = side_by_side(lambda: state.get(*SIX), lambda: stream(**state.inputs), repeats=21)
-    return Row("Pine, six properties", "a streaming pass", *per_cell(times, count), target=1 / 1.3)
+    three = ("density", "volumetric_heat_capacity", "conductivity")  # those of `make demo`
+    slopes = side_by_side(lambda: state.jacobian(*three), lambda: state.get(*three))
+    return [
+        Row("Pine, six properties", "a streaming pass", *per_cell(times, count), target=1 / 1.3),
+        Row("Pine, three Jacobians", "their values", *per_cell(slopes, count), target=1 / 10),
+    ]
 
 
 def run(quick):
     count = 20_000 if quick else 1_000_000
-    return [*more_components(count // 5), tables(count), pine(count)]
+    return [*more_components(count // 5), tables(count), *pine(count)]

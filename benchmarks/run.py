@@ -14,8 +14,17 @@ import jax
 import matplotlib.pyplot as plt
 import scaling
 
-NAMES = ("time_loops", "materials", "real_materials", "gases", "real_gases", "fluids")
-NAMES += ("liquids", "kinetics", "fitting", "commands", "tables", "model_files", "scaling")
+NAMES = ("time_loops", "materials", "real_materials", "gases", "real_gases")
+NAMES += (
+    "pure_fluids",
+    "liquids",
+    "kinetics",
+    "fitting",
+    "commands",
+    "tables",
+    "model_files",
+    "scaling",
+)
 # The README's figure: each row's work and peer, and its label.
 DRAWN = {
     ("Material, bruggeman", "C loop"): "Composite solid, six properties\nbeside a C loop",

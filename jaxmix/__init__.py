@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 from jaxmix import correlations, faces, laws, rules
 from jaxmix._core.errors import JaxmixError, JaxmixWarning
 from jaxmix._core.paths import parameters, replace
+from jaxmix.eos import AbstractEquationOfState
 from jaxmix.fluid import Fluid
 from jaxmix.gas import GasMixture, Species
 from jaxmix.liquid import Liquid, LiquidMixture
 from jaxmix.rules.bound import Rule
-from jaxmix.solid import Component, Material
+from jaxmix.solid import Component, Material, Mixed, Reaction
 
 if TYPE_CHECKING:
     from jaxmix import plot, sensitivity
@@ -18,20 +19,23 @@ if TYPE_CHECKING:
     from jaxmix.io.model_file.read import load
     from jaxmix.io.models import load_fluid, load_gas, load_liquid, load_material, save
     from jaxmix.io.tables import read_table
+    from jaxmix.solid.analysis import thermal_analysis
+
+__version__ = "0.3.0"
 
 # Imported at first use, since a solver that only evaluates models needs none of them.
 _LATER = {
     "fit": "fitting",
     "load": "io.model_file.read",
     "read_table": "io.tables",
-    "AbstractEquationOfState": "eos",
-    "load_fluid": "io.models",
-    **dict.fromkeys(("Mixed", "Reaction"), "solid"),
     "thermal_analysis": "solid.analysis",
-    **dict.fromkeys(("load_gas", "load_liquid", "load_material", "save"), "io.models"),
+    **dict.fromkeys(
+        ("load_fluid", "load_gas", "load_liquid", "load_material", "save"), "io.models"
+    ),
 }
 
 __all__ = [
+    "AbstractEquationOfState",
     "Component",
     "Fluid",
     "GasMixture",
@@ -40,6 +44,8 @@ __all__ = [
     "Liquid",
     "LiquidMixture",
     "Material",
+    "Mixed",
+    "Reaction",
     "Rule",
     "Species",
     "correlations",
@@ -58,6 +64,7 @@ __all__ = [
     "rules",
     "save",
     "sensitivity",
+    "thermal_analysis",
 ]
 
 

@@ -11,14 +11,29 @@ from hatchling.builders.wheel import WheelBuilder
 pytestmark = pytest.mark.end_to_end
 
 PROGRAM = """
-import sys
+import glob, sys
 sys.modules.update(dict.fromkeys(["cantera", "chemicals", "matplotlib", "pandas", "openpyxl"]))
+sys.modules.update(dict.fromkeys(["CoolProp", "thermo", "diffrax", "optimistix", "lineax"]))
 import jax
 settings = dict(jax.config.values)
 import jaxmix
 from jaxmix.cli import main
 assert jax.config.values == settings
 assert "unpacked" in jaxmix.__file__
+assert jaxmix.__version__ in open(*glob.glob("*.dist-info/METADATA")).read()
+pmma = jaxmix.load_material("pmma", reactions=True)
+for call, extra in [
+    (lambda: jaxmix.Fluid.from_name("water"), "coolprop"),
+    (lambda: jaxmix.LiquidMixture.coolant("MEG"), "coolprop"),
+    (lambda: jaxmix.GasMixture.from_names(["argon"]), "chemicals"),
+    (lambda: jaxmix.thermal_analysis(pmma, [0, 1], 600), "diffrax"),
+]:
+    try:
+        call()
+    except ImportError as error:
+        assert repr(extra) + " extra" in str(error), error
+    else:
+        sys.exit(extra)
 assert main(["eval", "chem.inp", "cells.csv"]) != 0
 sys.exit(main(["eval", "pine", "cells.csv", "-p", "conductivity"]))
 """

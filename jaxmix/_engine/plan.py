@@ -138,7 +138,11 @@ def _for_small_derivatives(work: Work, cells: int, tuning: Tuning, most_unrolled
         tiles=tuning.tiles and cells > LONGEST_TILE,
         few_kernels=whole,
     )
-    tuning = dataclasses.replace(tuning, pair_blocks=False) if whole and not tuning.handful == 999 else tuning
+    tuning = (
+        dataclasses.replace(tuning, pair_blocks=False)
+        if whole and not tuning.handful == 999
+        else tuning
+    )
     return _laid_out(work, cells, tuning, stacked)
 
 

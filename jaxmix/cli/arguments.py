@@ -2,12 +2,12 @@
 
 import argparse
 import difflib
-import importlib.metadata
 import os
 import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from jaxmix import __version__
 from jaxmix._core.errors import JaxmixError, listing
 from jaxmix._engine.family import FAMILIES
 from jaxmix.io.model_file.schema import Holds, keywords
@@ -109,7 +109,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     """The arguments, with the function that runs their command as `run`: "module:name"."""
     argv = list(sys.argv[1:] if argv is None else argv)
     parser = _Parser(prog="jaxmix", description="Properties of porous solids, gases and liquids.")
-    parser.add_argument("--version", action="version", version=f"jaxmix {_version()}")
+    parser.add_argument("--version", action="version", version=f"jaxmix {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
     def command(
@@ -297,10 +297,3 @@ def _positive(text: str) -> int:
     if not (text.isascii() and text.isdigit() and 0 < int(text) < 10**9):
         raise argparse.ArgumentTypeError(f"expected a whole number above 0, got {text!r}")
     return int(text)
-
-
-def _version() -> str:
-    try:
-        return importlib.metadata.version("jaxmix")
-    except importlib.metadata.PackageNotFoundError:
-        return "(not installed)"

@@ -32,6 +32,7 @@ from jaxmix.io.model_file.write import model_text
 from jaxmix.io.text import FilePath, read_text
 
 if TYPE_CHECKING:
+    from jaxmix.fluid import Fluid
     from jaxmix.gas import GasMixture
     from jaxmix.io.decks.source import Source
     from jaxmix.liquid import LiquidMixture
@@ -148,7 +149,7 @@ def load_liquid(path: FilePath, **rules: RuleLike) -> LiquidMixture:
     return read_model(read_limited(path), path, "liquid", _given(rules))
 
 
-def load_fluid(path: FilePath) -> Any:
+def load_fluid(path: FilePath) -> Fluid:
     """A pure fluid from a jaxmix YAML file. It needs no CoolProp."""
     return read_model(read_limited(path), path, "fluid", {})
 

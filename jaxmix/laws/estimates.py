@@ -112,11 +112,12 @@ class AnchoredCostald(AbstractLiquidEstimate):
         return pure_costald(T, self.T_c, 1 / anchor, self.omega_srk)
 
 
-class IncrementCostald(AnchoredCostald):
-    """Liquid density: a `value` at `T_ref` from volume increments, carried on by COSTALD."""
+class IncrementCostald(Costald):
+    """Liquid density by COSTALD, with the V* that gives the density of volume increments."""
 
     method = "volume increments"
     error = "1.5 %"
+    suits_large_molecules = True
 
 
 class LetsouStiel(AbstractLiquidEstimate):

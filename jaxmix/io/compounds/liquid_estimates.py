@@ -34,7 +34,9 @@ def _density(record: Record) -> Choices:
     if point := _anchor(record):
         yield estimates.AnchoredCostald, omega | {"value": point[0], "T_ref": points.ROOM}
     if value := _by_increments(record, acentric):
-        yield estimates.IncrementCostald, omega | {"value": value, "T_ref": points.ROOM}
+        reduced = database("volume").COSTALD(points.ROOM, known["T_c"], 1.0, acentric)
+        volume = record.compound.molar_mass / (value * reduced)
+        yield estimates.IncrementCostald, omega | {"characteristic_volume": volume}
     yield estimates.Costald, omega
     if "V_c" in known:
         yield estimates.Costald, omega | {"characteristic_volume": known["V_c"]}
@@ -165,7 +167,7 @@ def add_estimates(record: Record) -> None:
 def _note_measured_density(record: Record) -> None:
     """Name the anchor. Where no estimate can carry it further, it holds around a room alone."""
     law = record.values.get("density")
-    if (law is None or type(law) is estimates.AnchoredCostald) and (point := _anchor(record)):
+    if (law is None or isinstance(law, estimates.AnchoredCostald)) and (point := _anchor(record)):
         measured = f"{point[0]:.5g} kg/m³ measured near 20 °C ({point[1]})"
         if law is None:
             record.values["density"] = laws.Constant(point[0], valid_range=_AROUND_ROOM)
