@@ -2,13 +2,13 @@
 
 import math
 
-import jax
 import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, ArrayLike
 
 from jaxmix._core.polynomials import horner
 from jaxmix._core.safe import share
+from jaxmix._core.tangents import with_tangent
 
 _ROOT_HALF = 0x3FE6A09E  # the upper word of √½
 _SERIES = [1 / ((2 * n + 1) * 4**n) for n in range(10)]  # of 2 artanh(s / 2) / s, for |s| < 0.35
@@ -31,26 +31,28 @@ def _assembled(x: Array, excess: Array, exponent: Array) -> Array:
     return jnp.where((x > 0) & (x < jnp.inf), value, otherwise)
 
 
-@jax.custom_jvp
-def log(x: Array) -> Array:
-    """ln x."""
+def _log(x: Array) -> Array:
     if jnp.result_type(x) != jnp.float64:
         return jnp.log(x)
     mantissa, exponent = _reduced(x)
     return _assembled(x, mantissa - 1, exponent)
 
 
-@jax.custom_jvp
-def log1p(x: Array) -> Array:
-    """ln(1 + x)."""
+def _log1p(x: Array) -> Array:
     if jnp.result_type(x) != jnp.float64:
         return jnp.log1p(x)
     mantissa, exponent = _reduced(1 + x)
     return _assembled(1 + x, jnp.where(exponent == 0, x, mantissa - 1), exponent)
 
 
-log.defjvps(lambda tangent, _, x: share(tangent, x))
-log1p.defjvps(lambda tangent, _, x: share(tangent, 1 + x))
+def log(x: Array) -> Array:
+    """ln x."""
+    return with_tangent(lambda _, x, dx: share(dx, x), _log(lax.stop_gradient(x)), x)
+
+
+def log1p(x: Array) -> Array:
+    """ln(1 + x)."""
+    return with_tangent(lambda _, x, dx: share(dx, 1 + x), _log1p(lax.stop_gradient(x)), x)
 
 
 def power_or_zero(x: Array, exponent: ArrayLike) -> Array:

@@ -4,13 +4,17 @@ import functools
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import equinox as eqx
 import jax
 import jax.numpy as jnp
 from jax import lax
 from jax.ad_checkpoint import checkpoint_name
+from jax.core import eval_jaxpr
+from jax.tree_util import Partial
 from jaxtyping import Array, ArrayLike
 
 from jaxmix._core.safe import divide, rounding
+from jaxmix._core.tangents import with_tangent
 
 Residual = Callable[[Array], Array]
 
@@ -77,13 +81,34 @@ def find_root(
         )
         return jnp.where(unfinished(search), jnp.nan, search.x)
 
-    function, constants = jax.closure_convert(residual, start)  # so that it is traced once
-
-    def traced(x: Array) -> Array:
-        return function(x, *constants)
-
+    traced = _closed(residual, start)  # so that it is traced once
     root = kept(lambda x: solve(searched or traced, x), start)
-    return lax.custom_root(traced, root, lambda _, x: x, _solve_linear)
+    return with_tangent(functools.partial(_tangent, _solve_linear), root, traced)
+
+
+def implicit(conditions: Callable[[Any], Any], root: Any, solve: Callable[..., Any]) -> Any:
+    """A root that is already found, with the derivatives that keep `conditions(root)` at 0.
+
+    `solve(linear, y)` gives the x at which a linear function is y.
+    """
+    return with_tangent(functools.partial(_tangent, solve), root, _closed(conditions, root))
+
+
+def _closed(function: Callable[[Any], Any], example: Any) -> Partial:
+    """A function as a pytree of all the arrays that it closes over."""
+    program, shapes = jax.make_jaxpr(lambda x: function(x), return_shape=True)(example)
+    jaxpr, structure = program.jaxpr, jax.tree.structure(shapes)
+
+    def replay(constants: list[Array], x: Any) -> Any:
+        return jax.tree.unflatten(structure, eval_jaxpr(jaxpr, constants, *jax.tree.leaves(x)))
+
+    return Partial(replay, list(program.consts))
+
+
+def _tangent(solve: Callable[..., Any], root: Any, conditions: Partial, moved: Partial) -> Any:
+    _, drift = eqx.filter_jvp(lambda own: own(root), (conditions,), (moved,))
+    right = jax.tree.map(lambda x, dx: jnp.zeros_like(x) if dx is None else -dx, root, drift)
+    return solve(lambda step: jax.jvp(conditions, (root,), (step,))[1], right)
 
 
 def kept(search: Callable[[Any], Any], start: Any) -> Any:

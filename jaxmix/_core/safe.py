@@ -10,6 +10,8 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike
 
+from jaxmix._core.tangents import with_tangent
+
 _ROUNDING_ULPS = 4
 
 
@@ -43,17 +45,14 @@ def rounding(x: ArrayLike) -> float:
     return _ROUNDING_ULPS * float(jnp.finfo(jnp.result_type(x, float)).eps)
 
 
-@jax.custom_jvp
 def clamp_fraction(x: Array) -> Array:
     """x held within [0, 1]. A sum that misses a bound only by rounding keeps its slope."""
-    return jnp.clip(x, 0, 1)  # which reads x once, so that XLA need not store a quotient
 
+    def tangent(clamped: Array, x: Array, dx: Array) -> Array:
+        return jnp.where(jnp.abs(x - clamped) > rounding(x), 0, dx)
 
-@clamp_fraction.defjvp
-def _clamp_fraction_jvp(primals: tuple[Array], tangents: tuple[Array]) -> tuple[Array, Array]:
-    (x,), (dx,) = primals, tangents
-    clamped = clamp_fraction(x)
-    return clamped, jnp.where(jnp.abs(x - clamped) > rounding(x), 0, dx)
+    # `clip` reads x once, so that XLA need not store a quotient.
+    return with_tangent(tangent, jnp.clip(x, 0, 1), x)
 
 
 @jax.custom_jvp
@@ -87,13 +86,9 @@ def divide_or_zero(x: Array, y: Array, undefined: ArrayLike) -> Array:
     return jnp.where(undefined, 0, divide(x, jnp.where(undefined, 1, y)))
 
 
-@jax.custom_jvp
 def plus_zero(x: Array, zero: Array) -> Array:
     """x plus a quantity known to be 0, which is then computed only where its slope is wanted."""
-    return x
-
-
-plus_zero.defjvps(lambda dx, *_: dx, lambda dzero, *_: dzero)
+    return with_tangent(lambda _, __, dx: dx, x, x + zero)
 
 
 def smoothstep(x: Array, lower: ArrayLike, upper: ArrayLike) -> Array:

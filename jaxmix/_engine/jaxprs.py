@@ -15,6 +15,8 @@ from jax.core import eval_jaxpr
 from jax.extend.core import ClosedJaxpr, Jaxpr, JaxprEqn, Literal
 from jax.tree_util import Partial
 
+from jaxmix._core.tangents import WITH_TANGENT
+
 _CUSTOM_DERIVATIVES = ("custom_jvp_call", "custom_vjp_call")
 
 
@@ -170,7 +172,7 @@ def _operations(jaxpr: Jaxpr) -> _Key:
 def _settings(step: JaxprEqn) -> Hashable:
     if step.primitive.name in _CUSTOM_DERIVATIVES:
         return _describe(step.params["call_jaxpr"])
-    return _describe(step.params)
+    return step.params["count"] if step.primitive is WITH_TANGENT else _describe(step.params)
 
 
 def _describe(value: Any) -> Hashable:

@@ -222,3 +222,8 @@ EQUATIONS: dict[str, Cubic | None] = {
     "peng-robinson": PENG_ROBINSON,
     "redlich-kwong": Cubic(*_RK, _redlich_kwong, needs_omega=False),
 }
+
+
+def critical_volume(T_c: Array, p_c: Array, omega: Array) -> Array:
+    """Pitzer's estimate in m³/mol. A cubic equation's own is far too large for transport."""
+    return (0.291 - 0.08 * omega) * GAS_CONSTANT * T_c / p_c

@@ -71,11 +71,6 @@ class AbstractFluidCell(AbstractCell[Model]):
         """−(∂ρ/∂T) / ρ at fixed pressure."""
         return self.pressure_slopes[0] * self.isothermal_compressibility
 
-    @quantity("K/Pa")
-    def joule_thomson(self) -> Array:
-        """∂T/∂p at fixed enthalpy."""
-        return (self.T * self.thermal_expansion - 1) / (self.density * self.cp)
-
     @quantity("m^2/s")
     def kinematic_viscosity(self) -> Array:
         """μ / ρ."""

@@ -1,6 +1,7 @@
 """The equilibrium state that has two inputs, with derivatives by the implicit function theorem."""
 
-from typing import Any, NamedTuple
+import functools
+from typing import NamedTuple
 
 import equinox as eqx
 import jax
@@ -12,6 +13,7 @@ from jaxtyping import Array
 from jaxmix._core.logarithm import log
 from jaxmix._core.root import ROOT
 from jaxmix._core.safe import clamp
+from jaxmix._core.tangents import with_tangent
 from jaxmix.fluid.conditions import (
     LOGARITHMIC,
     PAIRS,
@@ -59,7 +61,7 @@ def flash(fluid: AbstractFluid, inputs: dict[str, Array]) -> Equilibrium:
     held, fixed = lax.stop_gradient((fluid, values))
     found = search(held, *map(Given, names, fixed))
     found = Found(*(checkpoint_name(value, ROOT) for value in found))
-    x, *densities = _implicit((fluid, values), found, names=names)
+    x, *densities = with_tangent(functools.partial(_tangent, names), found, (fluid, values))
     single = ~(found.liquid > found.vapor)
     if names == ("T", "p"):  # which is never two phases
         liquid = vapor = phases_at(fluid, x, densities[0])[0]
@@ -81,21 +83,12 @@ def flash(fluid: AbstractFluid, inputs: dict[str, Array]) -> Equilibrium:
     return Equilibrium(liquid, vapor, jnp.where(lost, jnp.nan, quality), ~single)
 
 
-@eqx.filter_custom_jvp
-def _implicit(problem: Problem, found: Found, *, names: tuple[str, str]) -> Found:
-    """What was found, with the derivatives that keep its conditions met.
+def _tangent(names: tuple[str, str], root: Found, problem: Problem, moved: Problem) -> Found:
+    """The change in a state that keeps its conditions met.
 
-    `lax.custom_root` would differentiate every term three more times for slopes that a `Phase`
-    already holds, and would trace that even where no derivative is wanted.
+    `root.implicit` would differentiate every term three more times, for slopes that are known.
     """
-    return found
-
-
-@_implicit.def_jvp
-def _implicit_jvp(
-    primals: tuple[Any, ...], tangents: tuple[Any, ...], *, names: tuple[str, str]
-) -> tuple[Found, Found]:
-    root, single = _implicit(*primals, names=names), ~(primals[1].liquid > primals[1].vapor)
+    single = ~(root.liquid > root.vapor)
 
     def conditions(values: list[Array], liquid: Phase, vapor: Phase) -> Vector:
         first, second = map(Given, names, values)
@@ -109,11 +102,11 @@ def _implicit_jvp(
         phases = phases_at(problem[0], *root)
         return conditions(problem[1], *phases), phases
 
-    (_, (liquid, vapor)), (drift, _) = eqx.filter_jvp(at_root, primals[:1], tangents[:1])
+    (_, (liquid, vapor)), (drift, _) = eqx.filter_jvp(at_root, (problem,), (moved,))
 
     def nearby(step: Vector) -> Vector:
-        moved = liquid.moved(step[0], step[1]), vapor.moved(step[0], step[2])
-        return conditions(primals[0][1], *moved)
+        phases = liquid.moved(step[0], step[1]), vapor.moved(step[0], step[2])
+        return conditions(problem[1], *phases)
 
     right = tuple(jnp.zeros_like(root.x) if own is None else -own for own in drift)
-    return root, Found(*solve_linear(nearby, right))
+    return Found(*solve_linear(nearby, right))

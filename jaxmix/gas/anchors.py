@@ -11,7 +11,7 @@ from jaxmix._core.errors import JaxmixError, listing, option, warn
 from jaxmix._core.leaves import as_leaf
 from jaxmix._core.safe import divide_or_zero, mixing_precisions
 from jaxmix.eos.base import AbstractEquationOfState
-from jaxmix.eos.cubic import EQUATIONS, Cubic, CubicEquation
+from jaxmix.eos.cubic import EQUATIONS, Cubic, CubicEquation, critical_volume
 from jaxmix.eos.stability import log_vapor_pressure
 from jaxmix.gas import compounds
 from jaxmix.gas.compounds import DENSE_PROPERTIES, Excesses
@@ -98,7 +98,7 @@ def anchored(species: Species, eos: str | AbstractEquationOfState, excesses: Exc
 def _fit(form: Cubic, own: dict[str, Array], T: Array, excess: Array) -> Array:
     """For each property, the least-squares a in ln(excess / residual) = a r²."""
     T_c, p_c, omega = own["T_c"], own["p_c"], own["omega"]
-    V_c = jnp.where(own["V_c"] > 0, own["V_c"], dense.critical_volume(T_c, p_c, omega))
+    V_c = jnp.where(own["V_c"] > 0, own["V_c"], critical_volume(T_c, p_c, omega))
     covolume = jnp.where(own["covolume"] > 0, own["covolume"], form.covolume(T_c, p_c))
     columns = T_c, p_c, omega, own["attraction_slope"], covolume, own["volume_shift"]
     fluid = CubicEquation(form, *(x[None] for x in columns), kij=jnp.zeros((1, 1), T.dtype))

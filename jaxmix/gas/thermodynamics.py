@@ -157,6 +157,13 @@ class AbstractGasCell(AbstractFluidCell[AbstractGas]):
         dp_dT, dp_dV = self.pressure_slopes
         return self.cv - self.T * dp_dT * (dp_dT / dp_dV)
 
+    @quantity("K/Pa")
+    def joule_thomson(self) -> Array:
+        """∂T/∂p at fixed enthalpy. An ideal gas has exactly 0, not a rounding error."""
+        if self.mixture.real is None:
+            return 0 * self.density
+        return (self.T * self.thermal_expansion - 1) / (self.density * self.cp)
+
     @quantity("J/kg/K")
     def cv(self) -> Array:
         """Heat capacity at constant volume."""

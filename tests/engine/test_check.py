@@ -35,11 +35,11 @@ def test_what_a_property_reads_decides():
     narrow = Constant(1e3, valid_range=(200.0, 300.0))
     air = jm.Component.gas("air", molar_mass=0.029, heat_capacity=narrow, conductivity=0.03)
     material = jm.Material([solid(heat_capacity=narrow), solid("b"), air])
-    state = material.at(T=400.0, xi=[[1.0, 1.0, 0.0], [0.0, 1.0, 1.0]])
+    state = material.at(T=400.0, xi=[[400.0, 400.0, 0.0], [0.0, 800.0, 0.1]])
     assert state.check("conductivity")
     assert state.check("thermal_diffusivity").failed.tolist() == [True, False]
     assert state.check("heat_capacity").failed.tolist() == [True, True]
-    assert not material.at(volumetric_enthalpy=1e5, xi=[1.0, 0.0, 0.0]).check("conductivity")
+    assert not material.at(volumetric_enthalpy=8e7, xi=[800.0, 0.0, 0.0]).check("conductivity")
 
 
 @pytest.mark.parametrize(

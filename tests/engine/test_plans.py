@@ -14,6 +14,7 @@ from jaxmix.gas.cell import GasCell
 from tests.engine.families import FAMILIES, family
 
 NONE = dict.fromkeys(plan.WORKAROUNDS, False)
+OF_GASES = ("pair_blocks", "few_kernels")
 
 
 def results(name):
@@ -36,12 +37,14 @@ def test_all_workarounds_off_changes_no_value(name, small_chunks):
 
 @pytest.mark.parametrize("workaround", plan.WORKAROUNDS)
 def test_each_workaround_can_go_alone(workaround, small_chunks):
-    model, inputs, properties = family("gas" if workaround == "pair_blocks" else "liquid")
+    model, inputs, properties = family("gas" if workaround in OF_GASES else "liquid")
 
     def program():
         state = model.at(**inputs)
         if workaround == "by_entry":
             return jax.jit(lambda state: state.jacobian("density")), state
+        if workaround in ("tiles", "few_kernels"):
+            return jax.jit(jax.grad(lambda own: getattr(own, properties[-1]).sum())), state
         return jax.jit(lambda state: state.get(*properties[-2:])), state
 
     found = []

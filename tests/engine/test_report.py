@@ -40,7 +40,7 @@ def test_every_reason_has_a_remedy(name):
 
 
 def test_a_reason_is_found_by_its_cause_or_its_whole_text():
-    reasons = jm.load_material("pmma").at(T=[300.0, 300.0], xi=[[1.0], [-1.0]]).check().reasons
+    reasons = jm.load_material("pmma").at(T=[300.0, 300.0], xi=[[1e3], [-1.0]]).check().reasons
     (reason,) = reasons
     whole = "xi of pmma is negative. Clip it at 0, or take a shorter step."
     assert str(reason) == whole and "Clip" in reason

@@ -138,6 +138,7 @@ ARRAYS = {
     "piecewise": {"breakpoints": [400]},
     "table": {"T": [300, 400], "values": [1, 2]},
     "mulero_cachadina": {"coefficients": [0.1, 0.2], "exponents": [1.1, 2.2]},
+    "continued": {"continuation": [[0.1, 0.2], [0.3, 0.4]]},
     "trc": {"coefficients": range(8)},
     "transport_fit": {
         "coefficients": [1, 2],

@@ -78,10 +78,7 @@ def test_second_derivatives_on_each_device_in_every_region(named):
     np.testing.assert_allclose(slope, (above - below) / 400, 1e-5)
     expected = CP.PropsSI("d(d(Dmass)/d(Hmass)|P)/d(Hmass)|P", "P", p, "H", h, "CO2")
     expected[2] = (above - 2 * at + below)[2] / 200**2  # CoolProp's own is not for the dome
-    curvature = np.asarray(curvature)
-    np.testing.assert_allclose(curvature[1:], expected[1:], 1e-5)
-    if not np.isclose(curvature[0], expected[0], rtol=1e-5, atol=0):
-        pytest.xfail("At the pseudo-critical point it is 4 % off, though two jvps are right.")
+    np.testing.assert_allclose(curvature, expected, 1e-5)
 
 
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])

@@ -18,7 +18,8 @@ def assert_same(found, expected, rtol, cells=slice(None)):
 
 def test_the_plain_reading_covers_every_property():
     tensors = {"conductivity_tensor", "permeability_tensor"}  # in test_direction.py
-    assert {*PROPERTIES, *tensors} == set(DEFAULT.at(T=T, xi=XI).cell_type.properties)
+    elsewhere = {"saturation", "production_rates", "mass_loss_rate", "heat_release"}
+    assert {*PROPERTIES, *tensors, *elsewhere} == set(DEFAULT.at(T=T, xi=XI).cell_type.properties)
 
 
 @pytest.mark.parametrize("case", MATERIALS)

@@ -7,6 +7,7 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array
 
+from jaxmix._core.tangents import with_tangent
 from jaxmix._engine import plan
 from jaxmix._engine.workarounds.loops import on_cpus
 
@@ -36,9 +37,6 @@ def _as_one_sum(numbers: list[Array]) -> list[Array]:
     return lax.reduce(pairs, zeros, lambda a, b: list(map(lax.add, a, b)), (0,))
 
 
-@jax.custom_jvp
 def _one_kernel(numbers: list[Array]) -> list[Array]:
-    return on_cpus(_as_one_sum, list, numbers, plan=plan.current())
-
-
-_one_kernel.defjvp(lambda primals, tangents: (_one_kernel(*primals), *tangents))
+    found = on_cpus(_as_one_sum, list, lax.stop_gradient(numbers), plan=plan.current())
+    return with_tangent(lambda _, __, tangents: tangents, found, numbers)

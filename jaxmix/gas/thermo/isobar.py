@@ -13,7 +13,7 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, ArrayLike
 
-from jaxmix._core.root import kept
+from jaxmix._core.root import implicit, kept
 from jaxmix._core.safe import divide, rounding
 from jaxmix.gas.thermo.composition import Composition
 
@@ -104,7 +104,7 @@ def locate(
         return excess(mixture, *place), mixture.p(*place) - p
 
     root = kept(solve, jnp.where(jnp.isfinite(guess), guess, 1))
-    return lax.custom_root(conditions, root, lambda _, x: x, _solve_linear)
+    return implicit(conditions, root, _solve_linear)
 
 
 def _iterate(

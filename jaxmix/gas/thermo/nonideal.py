@@ -15,7 +15,7 @@ from jaxmix._core.polynomials import horner
 from jaxmix._core.safe import slope
 from jaxmix._engine.problems import Problems, Reason
 from jaxmix._engine.stack import Stack
-from jaxmix.eos.cubic import PENG_ROBINSON, CubicEquation
+from jaxmix.eos.cubic import PENG_ROBINSON, CubicEquation, critical_volume
 from jaxmix.gas import compounds
 from jaxmix.laws.energy_estimates import AMBROSE_WALTON
 from jaxmix.laws.saturation import wagner
@@ -94,7 +94,7 @@ class AsReal:
 
         self.T_c, self.omega = completed("T_c", column("T_c")), completed("omega", column("omega"))
         self.p_c = completed("p_c", jnp.where(same, column("p_c"), _NO_P_C))
-        estimate = (0.291 - 0.08 * self.omega) * GAS_CONSTANT * self.T_c / self.p_c
+        estimate = critical_volume(self.T_c, self.p_c, self.omega)
         self.V_c = completed("V_c", jnp.where(same, column("V_c"), estimate))
         covolume, zero = PENG_ROBINSON.covolume(self.T_c, self.p_c), jnp.zeros_like(self.T_c)
         constants = self.T_c, self.p_c, self.omega, zero, covolume, zero

@@ -15,6 +15,7 @@ from jaxmix._core.polynomials import horner
 from jaxmix._engine.parts import Parts, stack, weighted_sums
 from jaxmix._engine.problems import Problems, Reason
 from jaxmix._engine.stack import Stack
+from jaxmix.eos.cubic import critical_volume
 
 _BAR = 1e5
 _USUAL_Z_C = 0.29
@@ -94,11 +95,6 @@ class Dense(NamedTuple):
         T_c, p_c = self.T_c.array(), jnp.where(self.p_c.missing(), _BAR, self.p_c.array())
         estimate = critical_volume(T_c, p_c, self.omega.array())
         return T_c, p_c, jnp.where(self.V_c.missing(), estimate, self.V_c.array())
-
-
-def critical_volume(T_c: Array, p_c: Array, omega: Array) -> Array:
-    """An estimate in m³/mol. A cubic equation's own is far too large for this use."""
-    return (0.291 - 0.08 * omega) * GAS_CONSTANT * T_c / p_c
 
 
 def residuals(r: Array, M: Array, T_c: Array, p_c: Array, V_c: Array) -> tuple[Array, Array]:

@@ -63,7 +63,9 @@ entries:
         nrtl: {a: {}, alpha: {oil: {other: 0.3}}, b: [[0.0, 600.0], [-40.0, 0.0]]}
       components:
         - name: oil
-          density: {increment_costald: {T_c: 880.0, omega_srk: 1.5, value: 812.0, T_ref: 293.15}}
+          density:
+            increment_costald:
+              {T_c: 880.0, characteristic_volume: 0.0024, omega_srk: 1.5, molar_mass: 0.563}
           viscosity: {exp_polynomial: {coefficients: [-6.0, -2.0], T_min: 280.0, T_max: 500.0}}
           association_factor: 1.0
         - name: other
