@@ -14,8 +14,6 @@ import jax
 
 _T = TypeVar("_T")
 
-LONGEST_TILE = 32  # the longest axis that XLA sums within the kernel that computes the terms
-
 
 class Work(NamedTuple):
     """What is true of the work in one cell, whatever compiles it."""
@@ -57,7 +55,6 @@ class Tuning:
     fence: bool = True
     fuse: bool = True
     by_entry: bool = True
-    tiles: bool = True
     few_kernels: bool = True
     pair_blocks: bool = True
     most_unrolled: int = 16  # components; beyond, compile time matters more
@@ -94,7 +91,6 @@ class Plan:
     fuse_results: bool = False
     fuse_reused: bool = False
     by_entry: bool = False
-    tiles: bool = False
     pair_blocks: bool = False
     few_kernels: bool = False  # whole matrices and their products, which differentiate compactly
     on_cpu: bool = False  # so no other platform needs a program
@@ -133,16 +129,8 @@ def choose(work: Work, cells: Any, tuning: Tuning, *, eager: bool = False) -> Pl
 def _for_small_derivatives(work: Work, cells: int, tuning: Tuning, most_unrolled: int) -> Plan:
     """A backward pass over few cells pays for each kernel, so it works on whole arrays."""
     whole = tuning.few_kernels and work.pairwise and work.components <= tuning.most_unrolled
-    stacked = Plan(
-        most_unrolled_in_solves=most_unrolled,
-        tiles=tuning.tiles and cells > LONGEST_TILE,
-        few_kernels=whole,
-    )
-    tuning = (
-        dataclasses.replace(tuning, pair_blocks=False)
-        if whole and not tuning.handful == 999
-        else tuning
-    )
+    stacked = Plan(most_unrolled_in_solves=most_unrolled, few_kernels=whole)
+    tuning = dataclasses.replace(tuning, pair_blocks=tuning.pair_blocks and not whole)
     return _laid_out(work, cells, tuning, stacked)
 
 

@@ -43,7 +43,7 @@ def test_each_workaround_can_go_alone(workaround, small_chunks):
         state = model.at(**inputs)
         if workaround == "by_entry":
             return jax.jit(lambda state: state.jacobian("density")), state
-        if workaround in ("tiles", "few_kernels"):
+        if workaround == "few_kernels":
             return jax.jit(jax.grad(lambda own: getattr(own, properties[-1]).sum())), state
         return jax.jit(lambda state: state.get(*properties[-2:])), state
 

@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-import itertools
 import math
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -14,7 +13,7 @@ from jax import checkpoint, checkpoint_policies, lax  # pyright: ignore[reportPr
 from jaxtyping import Array
 
 from jaxmix._core.root import ROOT
-from jaxmix._engine.plan import LONGEST_TILE, Plan
+from jaxmix._engine.plan import Plan
 from jaxmix._engine.workarounds.loops import map_blocks, on_cpus
 
 OneCell = Callable[[Any], Any]
@@ -34,7 +33,7 @@ def over_batch(
     # Where the compiler chooses the sharding, a loop over chunks would gather all devices' cells.
     meshes = [jax.typeof(value).sharding.mesh for value in inputs.values()]
     if any(mesh.auto_axes and mesh.size > 1 for mesh in meshes):
-        plan = other = dataclasses.replace(other, chunk=None, tiles=False, for_derivatives=None)
+        plan = other = dataclasses.replace(other, chunk=None, for_derivatives=None)
 
     def by(chosen: Plan, common: Any) -> OneCell:
         # It is traced once, whichever way it is mapped.
@@ -72,8 +71,6 @@ def over_batch(
 
 def _mapped(one_cell: OneCell, inputs: Any, batch: tuple[int, ...], plan: Plan) -> Any:
     whole = functools.partial(_whole, one_cell, batch=batch)
-    if plan.tiles:
-        return _in_tiles(one_cell, inputs, batch)
     if plan.chunk is None:
         return whole(inputs)
     in_chunks = functools.partial(_in_chunks, one_cell, batch=batch, plan=plan)
@@ -92,20 +89,6 @@ def _stacked(results: Any) -> Any:
         return isinstance(result, tuple)
 
     return jax.tree.map(lambda x: jnp.stack(x, -1) if is_parts(x) else x, results, is_leaf=is_parts)
-
-
-def _in_tiles(one_cell: OneCell, inputs: Any, batch: tuple[int, ...]) -> Any:
-    """Over short axes. XLA sums a longer one in two slow kernels, for each parameter's gradient."""
-    shape = next(filter(None, map(_short_factors, itertools.count(math.prod(batch)))))
-    return _restored(_whole(one_cell, _laid_out(inputs, batch, shape), shape), batch, shape)
-
-
-def _short_factors(cells: int) -> tuple[int, ...] | None:
-    if cells <= LONGEST_TILE:
-        return (cells,)
-    last = next((n for n in range(LONGEST_TILE, LONGEST_TILE // 2, -1) if cells % n == 0), None)
-    others = last and _short_factors(cells // last)
-    return (*others, last) if others and last else None
 
 
 def _in_chunks(one_cell: OneCell, inputs: Any, *, batch: tuple[int, ...], plan: Plan) -> Any:
