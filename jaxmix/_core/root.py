@@ -22,6 +22,7 @@ ROOT = "jaxmix root"  # the name under which reverse mode keeps a root, so as no
 
 # Enough for bisection, on every other step, to narrow any bracket to rounding.
 _MOST_STEPS = 150
+_LENIENT_STEPS = 5  # a bisection of a wide bracket would throw a good guess away
 
 
 class _Search(NamedTuple):
@@ -160,8 +161,9 @@ def _guarded_step(residual: Residual, search: _Search, floor: Array, ceiling: Ar
     step = _newton(residual, x)
     lower = jnp.where(step > 0, x, search.lower)
     upper = jnp.where(step > 0, search.upper, x)
-    # Newton must stay in the bracket and halve its step, or it may cycle or crawl.
-    trusted = (x + step >= lower) & (x + step <= upper) & (jnp.abs(step) < search.last_step / 2)
+    # Newton must stay in the bracket and soon halve its step, or it may cycle or crawl.
+    brisk = (jnp.abs(step) < search.last_step / 2) | (search.steps < _LENIENT_STEPS)
+    trusted = (x + step >= lower) & (x + step <= upper) & brisk
     closed = (upper - lower <= rounding(x) * jnp.abs(x)) | (step == 0)
     # A bracket that closes on one of its first ends never saw the sign change.
     failed = jnp.isnan(step) | (closed & (step != 0) & ((lower == floor) | (upper == ceiling)))

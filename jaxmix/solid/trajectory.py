@@ -147,11 +147,10 @@ def _collocated(slopes: Slopes, first: Array, guess: Array, steps: Array, there:
 
         def alone(jacobians: Array, right: Array) -> tuple[Array, Array]:
             matrix = np.kron(to_slopes, identity) - jax.scipy.linalg.block_diag(*jacobians)
-            factors = jax.scipy.linalg.lu_factor(matrix)
+            # Two solves at once can deadlock JAX's LAPACK threads on a large batch.
+            inverse = jnp.linalg.inv(matrix)
             from_start = np.kron(to_slopes.sum(1, keepdims=True), identity)
-            own, gains = (
-                jax.scipy.linalg.lu_solve(factors, x) for x in (right.ravel(), from_start)
-            )
+            own, gains = matmul(inverse, right.ravel()), matmul(inverse, from_start)
             return own.reshape(right.shape), gains.reshape(*right.shape, -1)
 
         def join(start: Array, step: tuple[Array, Array]) -> tuple[Array, Array]:
