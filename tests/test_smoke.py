@@ -39,3 +39,7 @@ def test_fluids_from_their_databases():
     air = jm.load_gas("air.yaml").at(T=300.0, p=101325.0, X={"N2": 0.79, "O2": 0.21})
     assert air.density == pytest.approx(1.172, rel=1e-3)
     assert jm.LiquidMixture.from_names(["ethanol"]).at(T=293.15).density == pytest.approx(789, 3e-3)
+    assert jm.LiquidMixture.coolant("MEG").at(T=293.15, Y=[0.7, 0.3]).density == pytest.approx(
+        1038, 1e-3
+    )
+    assert jm.Fluid.from_name("water").at(T=373.15, quality=0.0).p == pytest.approx(101418, 1e-5)

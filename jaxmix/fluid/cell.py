@@ -13,9 +13,9 @@ from jaxmix._core.safe import at_least, divide, divide_or_zero
 from jaxmix._engine.cell import Quantity, quantity
 from jaxmix._engine.plan import Work
 from jaxmix.eos.relations import AbstractFluidCell
+from jaxmix.fluid.enhancements import Local
 from jaxmix.fluid.fields import AbstractFluid, unit_of
 from jaxmix.fluid.flash import Equilibrium, flash
-from jaxmix.fluid.methane import friend_conductivity
 from jaxmix.fluid.phase import Phase, in_turn
 from jaxmix.fluid.transport import critical_diffusion, viscous_growth
 
@@ -241,9 +241,9 @@ class FluidCell(AbstractFluidCell[AbstractFluid]):
         def of_phase(phase: Phase, viscous: tuple[Array, Array]) -> Array:
             (viscosity, length), delta = viscous, jnp.exp(phase.y)
             T, density = phase.T * self.model.T_reducing, delta * self.model.density_reducing
-            if region.friend is not None:
+            if region.older is not None:
                 slopes = phase.thermal_pressure, phase.stiffness
-                added = friend_conductivity(jnp, region.friend.vapor, T, density, viscosity, slopes)
+                added = region.older(jnp, Local(T, density, viscosity, *slopes))
             else:
                 ratio, cp = phase.cv / phase.cp, phase.cp * unit_of(self.model, "entropy")
                 diffusion = critical_diffusion(jnp, length, region.cutoff, T, delta, ratio)

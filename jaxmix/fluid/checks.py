@@ -54,6 +54,10 @@ _TWO_STATES = Reason(
     "a colder liquid has this density and pressure too",
     "This is the warmer state. To choose, give T or an energy.",
 )
+_ILL_CONDITIONED = Reason(
+    "T and p barely fix a state so near the critical point",
+    "Give the density or an energy in place of one of them.",
+)
 _BELOW_CURVE = "It is held at the curve's cold end. Below the triple point, the fluid sublimes."
 
 
@@ -83,6 +87,8 @@ def doubts(cell: FluidCell) -> tuple[Problems, Problems]:
         low_p = Reason("p is below the saturation curve", _BELOW_CURVE, ("saturation_temperature",))
         low_T = Reason("T is below the saturation curve", _BELOW_CURVE, ("saturated_at_T",))
         cautions |= {low_p: p < coldest_p, low_T: ~frozen & (T < limits.T_min * (1 - _SLACK))}
+    if cell.given.keys() == {"T", "p"}:
+        cautions[_ILL_CONDITIONED] = phases.liquid.stiffness < rounding(T) ** (1 / 3)
     if cell.given.keys() == {"p", "density"}:
         x = jnp.log(jnp.where(melting > 0, melting, limits.T_min) / model.T_reducing)
         (cold,) = phases_at(model, x, phases.liquid.y)

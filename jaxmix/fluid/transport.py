@@ -14,7 +14,7 @@ from jaxmix._core.leaves import NON_NEGATIVE, POSITIVE, as_leaf, check_leaf
 from jaxmix._core.logarithm import power_or_zero
 from jaxmix._core.safe import clamp
 from jaxmix._engine.sums import fold_rows
-from jaxmix.fluid.methane import FriendConductivity
+from jaxmix.fluid.enhancements import OlderEnhancement
 
 EXPONENT = 0.63 / 1.239  # ν / γ, which is universal
 
@@ -62,14 +62,14 @@ class CriticalRegion(eqx.Module):
         cutoff: The length 1 / q_D in m.
         background: A Chebyshev series in δ for ln(RT ∂ρ/∂p) at the reference temperature.
         densest: The δ at which that series ends.
-        friend: For methane, what takes the place of that form in the conductivity.
+        older: What takes the place of that form in the conductivity of a few fluids.
     """
 
     amplitude: Array = eqx.field(converter=as_leaf)
     cutoff: Array = eqx.field(converter=as_leaf)
     background: Array = eqx.field(converter=as_leaf)
     densest: Array = eqx.field(converter=as_leaf)
-    friend: FriendConductivity | None = None
+    older: OlderEnhancement | None = None
 
     def __check_init__(self) -> None:
         for name in ("amplitude", "cutoff", "densest"):

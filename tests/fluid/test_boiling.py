@@ -102,6 +102,7 @@ def test_check_fails_ice_and_what_is_out_of_range(water):
         (2100.0, 1e5): "T is above the range",
         (600.0, 1.1e9): "p is above the range",
         (300.0, -1.0): "p is not positive",
+        (647.096, 22.064e6): None,
     }
     T, p = np.transpose(list(cells))
     report = water.at(T=T, p=p).check()
@@ -109,6 +110,7 @@ def test_check_fails_ice_and_what_is_out_of_range(water):
         found = [reason for reason, mask in report.reasons.items() if mask[index]]
         assert len(found) == bool(expected) and all(expected in own for own in found), expected
     assert not any(mask[0] or mask[2] for mask in report.cautions.values())
+    assert report.cautions["T and p barely fix a state so near the critical point"][-1]
     moved = jm.replace(water, {"residual.n[0]": water.residual.n[0] * 1.05}).at(T=T, p=p).check()
     assert moved.failed[:3].tolist() == [False, False, True]
 

@@ -8,6 +8,7 @@ import pytest
 
 import jaxmix as jm
 from jaxmix.fluid.conditions import PAIRS
+from jaxmix.fluid.enhancements import helium_remoteness
 
 NAMES = ["T", "p", "density", "internal_energy", "enthalpy", "entropy", "cp", "cv", "sound_speed"]
 # Between them they have every kind of term, and the highest and lowest reduced pressures.
@@ -69,6 +70,20 @@ def test_transport_is_within_one_percent(sweep, named, case, name):
     for key, error in errors.items():
         assert np.percentile(error[truth[key] > 0], 99) < 0.01, key
         assert "held-out" in named(name).sources[key]
+
+
+@pytest.mark.parametrize("name", ["Helium", "R23"])
+def test_older_enhancements_are_within_three_percent(sweep, named, case, name):
+    fluid, truth = sweep.padded(named(name), transport=True), case(name)[1]
+    error = sweep.errors(fluid, truth, ("T", "density"), ["conductivity"])["conductivity"]
+    sound = helium_remoteness(truth["T"], truth["density"]) > 1
+    assert np.percentile(error[sound & (truth["conductivity"] > 0)], 90) < 0.03
+
+
+def test_helium_near_its_critical_point_follows_hands_and_arp(named):
+    """CoolProp's background, plus their enhancement with the exponent 2β, worked out in NumPy."""
+    state = named("Helium").at(T=np.array([5.3, 5.3, 6.0]), density=np.array([60.0, 72.0, 70.0]))
+    np.testing.assert_allclose(state.conductivity, [0.019358, 0.021248, 0.018241], 0.03)
 
 
 def test_water_near_its_density_maximum_is_the_warmer_state(case):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy.optimize import minimize_scalar
 
-from jaxmix.fluid.methane import FriendConductivity, friend_conductivity
+from jaxmix.fluid.enhancements import FORMS, Local, OlderEnhancement, helium_remoteness
 from jaxmix.fluid.transport import (
     EXPONENT,
     CriticalRegion,
@@ -27,7 +27,7 @@ _CODED = {
     "Water": {"R0": 1.01, "GAMMA": 0.06, "zeta0": 1.3e-10, "qD": 1 / 0.4e-9},
     "HeavyWater": {"R0": 0.909, "GAMMA": 0.06, "zeta0": 1.3e-10, "qD": 1 / 0.36e-9},
 }
-_OF_ANOTHER_FORM = ("Helium", "Methane", "R123", "R23")  # so the size of the enhancement is fitted
+_OF_ANOTHER_FORM = ("Methane", "R123")  # so the size of the enhancement is fitted
 _VISCOUS_EXPONENT = 0.068  # IAPWS's
 
 
@@ -60,15 +60,16 @@ def transport(
     diffusion = critical_diffusion(np, length, cutoff, T, states.delta, states.ratio)
     enhancement = np.nan_to_num(states.capacity * diffusion / states.viscosity)
     size = 0.0 if published.get("hardcoded") == "None" else constants["R0"]
-    if source.name == "Methane":
+    density = states.delta * source.density
+    if source.name in FORMS:
         root = np.sqrt(1 - np.exp(curve[1:, 0] - curve[0, 0]))
         vapor = np.polyfit(root, (curve[1:, 3] - curve[0, 3]) / root, 7, w=root)
-        region = dataclasses.replace(region, friend=FriendConductivity(vapor))
-        density, slopes = states.delta * source.density, (states.thermal_pressure, states.stiffness)
-        size, enhancement = (
-            1.0,
-            friend_conductivity(np, vapor, T, density, states.viscosity, slopes),
-        )
+        older = OlderEnhancement(source.name, vapor if source.name == "Methane" else None)
+        region = dataclasses.replace(region, older=older)
+        at = Local(T, density, states.viscosity, states.thermal_pressure, states.stiffness)
+        size, enhancement = 1.0, older(np, at)
+    if source.name == "Helium":  # CoolProp 8.1 has other exponents there, and runs to NaN
+        states.conductivity[helium_remoteness(T, density) < 1] = math.nan
     if source.name in _OF_ANOTHER_FORM:
         size = minimize_scalar(
             lambda size: _surface(states, states.conductivity, size * enhancement, size)[1],
