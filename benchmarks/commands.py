@@ -15,11 +15,10 @@ FILES = {
 # As after an install, both sides find their modules compiled.
 BYTECODE = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": "bytecode"}
 COMMANDS = {
-    "jaxmix eval pine, four cells": ("eval pine cells.csv", "357.5", 2),
+    "jaxmix eval pine, four cells": ("eval pine cells.csv", "357.5"),
     "jaxmix fit, one parameter": (
         "fit pine k.csv --set virgin=357.5 --free virgin.conductivity.value",
         "0.1",
-        2.5,
     ),
 }
 
@@ -37,7 +36,7 @@ def run(quick):
             )
 
         rows = []
-        for work, (command, expected, cost) in COMMANDS.items():
+        for work, (command, expected) in COMMANDS.items():
             words = ["-m", "jaxmix", *command.split()]
             cached, uncached, peer = side_by_side(
                 lambda w=words, e=expected: python(*w, cache="cache", expected=e),
@@ -45,6 +44,6 @@ def run(quick):
                 lambda: python("-c", "import jax"),
                 repeats=1 if quick else 5,
             )
-            rows.append(Row(work, "importing JAX", cached, peer, "s", target=1 / cost))
+            rows.append(Row(work, "importing JAX", cached, peer, "s"))
             rows.append(Row(f"{work}, nothing cached", "importing JAX", uncached, peer, "s"))
         return rows

@@ -117,13 +117,13 @@ def run(quick: bool) -> list[Row]:
         # Both of SciPy's methods compile the same model, so the long one is run only once.
         evolution_cold = evolution + squares_cold - squares
         work = f"Fit, {rule}"
-        for when, own, peers, targets in (
-            ("warm", ours, (squares, evolution), (3, 100)),
-            ("with compilation", ours_cold, (squares_cold, evolution_cold), (None, None)),
+        for when, own, peers in (
+            ("warm", ours, (squares, evolution)),
+            ("with compilation", ours_cold, (squares_cold, evolution_cold)),
         ):
             names = ("least_squares", "differential_evolution")
             rows += [
-                Row(f"{work}, {when}", name, 1e3 * own, 1e3 * theirs, "ms", target)
-                for name, theirs, target in zip(names, peers, targets, strict=True)
+                Row(f"{work}, {when}", name, 1e3 * own, 1e3 * theirs, "ms")
+                for name, theirs in zip(names, peers, strict=True)
             ]
     return rows

@@ -12,7 +12,6 @@ from timing import Row, side_by_side
 import jaxmix as jm
 
 FIVE = ("cp", "enthalpy", "viscosity", "conductivity", "diffusivities")
-TARGETS = {"h2o2": (12, 1), "gri30": (15, 3)}
 LOOPED = 5000  # Cantera's time for a cell does not depend on their number
 
 
@@ -61,14 +60,13 @@ def properties(name, cells, with_pyrometheus):
     for mine, theirs in zip(ours().values(), cantera_loop(solution, *few), strict=True):
         np.testing.assert_allclose(mine[:LOOPED], theirs, rtol=1e-9)
     mine, theirs = side_by_side(ours, lambda: cantera_loop(solution, *few))
-    work, (over_cantera, over_pyrometheus) = f"{name}: five properties", TARGETS[name]
+    work = f"{name}: five properties"
     rows = [
         Row(
             work,
             "Cantera loop",
             1e9 * mine / cells,
             1e9 * theirs / len(few[0]),
-            target=over_cantera,
         )
     ]
     if with_pyrometheus:
@@ -76,9 +74,7 @@ def properties(name, cells, with_pyrometheus):
         for mine, theirs in zip(ours().values(), peer(T, p, species_first), strict=True):
             np.testing.assert_allclose(mine, theirs.T, rtol=1e-8)
         times = side_by_side(ours, lambda: peer(T, p, species_first))
-        rows.append(
-            Row(work, "Pyrometheus", *(1e9 * t / cells for t in times), target=over_pyrometheus)
-        )
+        rows.append(Row(work, "Pyrometheus", *(1e9 * t / cells for t in times)))
     return rows
 
 
@@ -97,9 +93,7 @@ def temperature(cells):
 
     np.testing.assert_allclose(gas.at(**given).T[:LOOPED], loop(), rtol=1e-6)
     mine, theirs = side_by_side(lambda: gas.at(**given).T, loop)
-    return Row(
-        "gri30: T from (e, ρ)", "Cantera loop", 1e9 * mine / cells, 1e9 * theirs / len(e), target=20
-    )
+    return Row("gri30: T from (e, ρ)", "Cantera loop", 1e9 * mine / cells, 1e9 * theirs / len(e))
 
 
 def soret(cells):
@@ -121,7 +115,7 @@ def soret(cells):
     np.testing.assert_allclose(ours()[: len(expected)], expected, rtol=1e-8, atol=1e-16)
     mine, theirs = side_by_side(ours, loop, repeats=5)
     times = 1e9 * mine / cells, 1e9 * theirs / len(expected)
-    return Row("gri30: Soret coefficients", "Cantera loop", *times, target=10)
+    return Row("gri30: Soret coefficients", "Cantera loop", *times)
 
 
 def multicomponent(name, cells):

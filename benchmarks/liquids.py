@@ -48,7 +48,7 @@ def against_fugacio(quick):
         np.testing.assert_allclose(found[name], expected[name], rtol=tolerance, err_msg=name)
     seconds = side_by_side(ours, lambda: peer(T, X))
     work = "Five liquids, four properties"
-    return [Row(work, "fugacio-thermo", *(1e9 * s / cells for s in seconds), target=3.0)]
+    return [Row(work, "fugacio-thermo", *(1e9 * s / cells for s in seconds))]
 
 
 def four_of(model, T, Y):

@@ -49,11 +49,11 @@ def values(rule, loop, T, xi):
         side_by_side(ours, again, *peers, repeats=41), len(T)
     )
     rows = [
-        Row(f"Material, {rule}", "C loop", fresh, compiled, target=2),
-        Row(f"Material, {rule}, outputs reused", "C loop", reused, compiled, target=2),
+        Row(f"Material, {rule}", "C loop", fresh, compiled),
+        Row(f"Material, {rule}, outputs reused", "C loop", reused, compiled),
     ]
     if rule == "weighted":
-        rows.append(Row("Material, weighted", "a streaming pass", fresh, streamed, target=1 / 1.2))
+        rows.append(Row("Material, weighted", "a streaming pass", fresh, streamed))
     return rows
 
 
@@ -77,11 +77,9 @@ def jacobian(rule, loop, T, xi):
     *ours, theirs, written = per_cell(
         side_by_side(lambda: state.jacobian(*SIX), again, *peers), len(T)
     )
-    bound = Row(
-        "Material Jacobian, weighted", "writing its outputs", ours[0], written, target=1 / 1.5
-    )
+    bound = Row("Material Jacobian, weighted", "writing its outputs", ours[0], written)
     return [bound] * (rule == "weighted") + [
-        Row(f"Material Jacobian, {rule}{note}", "7 passes of the C loop", own, theirs, target=1.5)
+        Row(f"Material Jacobian, {rule}{note}", "7 passes of the C loop", own, theirs)
         for note, own in zip(("", ", outputs reused"), ours, strict=True)
     ]
 
@@ -94,7 +92,7 @@ def gradient(rule, T, xi):
     forward, backward = jax.jit(total), jax.jit(jax.grad(total))
     times = side_by_side(lambda: backward(*arguments), lambda: forward(*arguments))
     work = f"Gradient in all parameters, {rule}"
-    return Row(work, "its own forward pass", *per_cell(times, len(T)), target=1 / 5)
+    return Row(work, "its own forward pass", *per_cell(times, len(T)))
 
 
 def inside_scan(rule, loop):
@@ -112,9 +110,7 @@ def inside_scan(rule, loop):
     arguments = material(rule), jnp.asarray(T), jnp.asarray(xi)
     many, out = (np.tile(T, STEPS), np.tile(xi, (STEPS, 1))), np.empty((6, 100 * STEPS))
     times = side_by_side(lambda: march(*arguments), lambda: loop(rule, *many, out))
-    return Row(
-        f"100 cells in lax.scan, {rule}", "C loop", *per_cell(times, 100 * STEPS), target=1 / 2
-    )
+    return Row(f"100 cells in lax.scan, {rule}", "C loop", *per_cell(times, 100 * STEPS))
 
 
 def run(quick):

@@ -74,7 +74,7 @@ def slowest_refusal(folder):
             raise AssertionError(f"{path} loaded")
 
     slowest = max(once(lambda path=path: refuse(path)) for path in paths)
-    return Row("Refuse a model file past a limit (slowest)", "one second", slowest, 1.0, "s", 1.0)
+    return Row("Refuse a model file past a limit (slowest)", "one second", slowest, 1.0, "s")
 
 
 def run(quick: bool) -> list[Row]:

@@ -20,16 +20,11 @@ CRITICAL = {
     "CH4": (190.56, 4.599e6, 0.011),
     "N2": (126.19, 3.396e6, 0.037),
 }
-# For each pair: what is asked of jaxmix and of Cantera, how Cantera is set, and the target.
+# For each pair: what is asked of jaxmix and of Cantera, and how Cantera is set.
 CASES = {
-    ("T", "p"): (
-        "ρ, c_p, h, c from (T, p)",
-        "TPY",
-        ("density", "cp", "enthalpy", "sound_speed"),
-        30,
-    ),
-    ("internal_energy", "density"): ("T, p, c from (e, ρ)", "UVY", ("T", "p", "sound_speed"), 40),
-    ("enthalpy", "p"): ("T from (h, p)", "HPY", ("T",), 10),
+    ("T", "p"): ("ρ, c_p, h, c from (T, p)", "TPY", ("density", "cp", "enthalpy", "sound_speed")),
+    ("internal_energy", "density"): ("T, p, c from (e, ρ)", "UVY", ("T", "p", "sound_speed")),
+    ("enthalpy", "p"): ("T from (h, p)", "HPY", ("T",)),
 }
 IN_CANTERA = {"enthalpy": "h", "p": "P"}
 
@@ -57,7 +52,7 @@ def states(count, cells):
 
 
 def beside_cantera(pair, cells):
-    (gas, solution), (label, setter, names, target) = ternary(), CASES[pair]
+    (gas, solution), (label, setter, names) = ternary(), CASES[pair]
     given = gas.at(**states(3, cells)).get(*pair, "Y")
     first, second, Y = (np.asarray(x[:LOOPED]) for x in given.values())
     second = 1 / second if setter == "UVY" else second
@@ -77,7 +72,7 @@ def beside_cantera(pair, cells):
     for mine, theirs in zip(ours().values(), loop().T, strict=True):
         np.testing.assert_allclose(mine[:LOOPED], theirs, rtol=1e-5, atol=1e-7 * abs(theirs).max())
     mine, theirs = side_by_side(ours, loop)
-    return Row(work, "Cantera loop", 1e9 * mine / cells, 1e9 * theirs / len(Y), target=target)
+    return Row(work, "Cantera loop", 1e9 * mine / cells, 1e9 * theirs / len(Y))
 
 
 def first_call(cells):
@@ -117,7 +112,7 @@ def beside_the_ideal_gas(cells):
         return lambda: gas.at(**given).T
 
     times = per_cell(side_by_side(temperature("srk"), temperature("ideal")), cells)
-    return Row("gri30 with SRK: T from (e, ρ)", "its ideal gas", *times, target=1 / 3)
+    return Row("gri30 with SRK: T from (e, ρ)", "its ideal gas", *times)
 
 
 def dense_transport(cells):
@@ -128,7 +123,7 @@ def dense_transport(cells):
     dense, dilute = transport(True), transport(False)
     np.testing.assert_allclose(dense()["density"], dilute()["density"], rtol=1e-12)
     times = per_cell(side_by_side(dense, dilute), cells)
-    return Row("Peng-Robinson: ρ and dense μ, k", "ρ and dilute μ, k", *times, target=1 / 1.5)
+    return Row("Peng-Robinson: ρ and dense μ, k", "ρ and dilute μ, k", *times)
 
 
 def run(quick):

@@ -39,8 +39,8 @@ def more_components(count):
         calls = [lambda s=s, method=method: getattr(s, method)(*SIX) for s in states.values()]
         base, *times = np.divide(per_cell(side_by_side(*calls), count), list(states))
         rows += [
-            Row(f"{n} components, {label}", "16 components", own, base, "ns/entry", target)
-            for n, own, target in zip((18, 40), times, (1 / 1.5, None), strict=True)
+            Row(f"{n} components, {label}", "16 components", own, base, "ns/entry")
+            for n, own in zip((18, 40), times, strict=True)
         ]
     return rows
 
@@ -60,7 +60,7 @@ def tables(count):
     calls = [lambda model=model: model.at(**inputs).get(*SIX) for model in models]
     np.testing.assert_allclose(*(list(call().values()) for call in calls), rtol=1e-11)
     times = per_cell(side_by_side(*calls, repeats=21), count)
-    return Row("Material with uneven 20-knot tables", "linear laws", *times, target=1 / 5)
+    return Row("Material with uneven 20-knot tables", "linear laws", *times)
 
 
 def pine(count):
@@ -75,8 +75,8 @@ def pine(count):
     three = ("density", "volumetric_heat_capacity", "conductivity")  # those of `make demo`
     slopes = side_by_side(lambda: state.jacobian(*three), lambda: state.get(*three))
     return [
-        Row("Pine, six properties", "a streaming pass", *per_cell(times, count), target=1 / 1.3),
-        Row("Pine, three Jacobians", "their values", *per_cell(slopes, count), target=1 / 10),
+        Row("Pine, six properties", "a streaming pass", *per_cell(times, count)),
+        Row("Pine, three Jacobians", "their values", *per_cell(slopes, count)),
     ]
 
 

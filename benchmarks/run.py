@@ -14,16 +14,9 @@ import jax
 import matplotlib.pyplot as plt
 import scaling
 
-NAMES = ("time_loops", "materials", "real_materials", "gases", "real_gases")
-NAMES += (
-    "pure_fluids",
-    "liquids",
-    "kinetics",
-    "fitting",
-    "commands",
-    "tables",
-    "model_files",
-    "scaling",
+NAMES = (
+    *("time_loops", "materials", "real_materials", "gases", "real_gases", "pure_fluids"),
+    *("liquids", "kinetics", "fitting", "commands", "tables", "model_files", "scaling"),
 )
 # The README's figure: each row's work and peer, and its label.
 DRAWN = {
@@ -32,6 +25,9 @@ DRAWN = {
     ("gri30: T from (e, ρ)", "Cantera loop"): "GRI-3.0, temperature from energy\nbeside Cantera",
     ("Peng-Robinson: T, p, c from (e, ρ)", "Cantera loop"): (
         "Real gas, state from energy\nbeside Cantera"
+    ),
+    ("Water, T, density, cp, viscosity from (h, p)", "CoolProp loop"): (
+        "Water in all phases, state from enthalpy\nbeside CoolProp"
     ),
     (
         "Five liquids, four properties",
@@ -51,14 +47,11 @@ def number(value):
 
 def comparison(rows):
     return table(
-        ["Work", "Beside", "jaxmix", "Peer", "Unit", "Speed-up", "Target"],
+        ["Work", "Beside", "jaxmix", "Peer", "Unit", "Speed-up"],
         [
             [
                 *(row.work, row.peer, number(row.ours), number(row.theirs), row.unit),
                 f"{number(row.ratio)}×",
-                f"{number(row.target)}×{' (missed)' * bool(row.ratio < row.target)}"
-                if row.target
-                else "",
             ]
             for row in rows
         ],

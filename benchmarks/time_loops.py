@@ -30,7 +30,7 @@ def gradient(case, cells, quick):
         calls.append(lambda program=program, parameters=parameters: program(parameters, first))
     ours, plain = (call()[1][0] for call in calls)
     np.testing.assert_allclose(ours, plain, atol=1e-7 * np.abs(plain).max())
-    times = side_by_side(*calls, repeats=15 if case in ("weighted", "bruggeman", "enthalpy") else 3)
+    times = side_by_side(*calls, repeats=15 if case in ("weighted", "bruggeman", "enthalpy") else 5)
     work = f"Time loop, {case}, {cells:,} cells"
     return [
         Row(work, "plain code", *per_cell(times, steps * cells)),

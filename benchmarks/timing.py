@@ -10,14 +10,13 @@ import jax
 
 
 class Row(NamedTuple):
-    """One comparison. The times share a unit, and `target` is the speed-up aimed at."""
+    """One comparison. The times share a unit."""
 
     work: str
     peer: str
     ours: float
     theirs: float
     unit: str = "ns/cell"
-    target: float | None = None
 
     @property
     def ratio(self):

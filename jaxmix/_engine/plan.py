@@ -140,8 +140,10 @@ def _laid_out(work: Work, cells: int, tuning: Tuning, plan: Plan) -> Plan:
     unrolled, short = count <= plan.most_unrolled, count <= tuning.most_in_one_pass
     light = work.kind == "values" and not (work.solves or work.transcendental)
     one_pass = light and (short or unrolled)
+    few = short or (count <= tuning.most_unrolled and not work.solves)
+    by_entry = tuning.by_entry and unrolled and few and work.scalar
     if work.kind == "jacobian":
-        entries = (1 + count) * (2 if unrolled else count)
+        entries = (1 + count) * (1 if by_entry else 2 if unrolled else count)
     elif work.kind == "values" and work.matrices:
         entries = count**2
     elif work.kind == "values" and work.pairwise:
@@ -159,7 +161,7 @@ def _laid_out(work: Work, cells: int, tuning: Tuning, plan: Plan) -> Plan:
         fuse_results=tuning.fuse and (short or one_pass) and work.knots <= plan.most_compared,
         fuse_reused=tuning.fuse,
         # It takes longer to compile, so it is for large batches.
-        by_entry=tuning.by_entry and unrolled and short and work.scalar and cells >= size,
+        by_entry=by_entry and cells >= size // 2,
         pair_blocks=tuning.pair_blocks,
     )
 

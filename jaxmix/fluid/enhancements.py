@@ -1,4 +1,4 @@
-"""Critical enhancements of conductivity in forms older than Olchowy and Sengers', one to a fluid."""
+"""Critical enhancements of conductivity in forms older than Olchowy and Sengers'."""
 
 from types import ModuleType
 from typing import Any, NamedTuple

@@ -89,6 +89,8 @@ def transport(
                 f"a fit to CoolProp's {records[key].get('BibTeX', key)}, within {most:.2%} in 90 % "
                 f"of held-out states and {nearly_all:.2%} in 99 %"
             )
+    if source.name == "Helium":
+        notes["conductivity"] += ". Near the critical point it has the published enhancement"
     return found, notes
 
 
