@@ -47,6 +47,16 @@ class AbstractState(Module):
     _options: programs.Options = eqx.field(static=True, default=())
     _by_cell: tuple[ByCell, ...] = eqx.field(static=True, default=())
 
+    # Equinox's own `__init__` would walk the model's leaves, and double the cost of a small call.
+    def __init__(
+        self,
+        model: Any,
+        inputs: dict[str, Any],
+        options: programs.Options = (),
+        by_cell: tuple[ByCell, ...] = (),
+    ) -> None:
+        self.model, self.inputs, self._options, self._by_cell = model, inputs, options, by_cell
+
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         for name, declared in cls.cell_type.properties.items():

@@ -1,6 +1,7 @@
 """From the covariance or the samples of parameters to the spread of a prediction."""
 
 import dataclasses
+import operator
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal
 
@@ -102,7 +103,7 @@ def propagate(
     if estimate is not None:
         covariance, paths = estimate.covariance, estimate.names
     elif hasattr(covariance, "covariance") and hasattr(covariance, "names"):  # another code's fit
-        covariance, paths = covariance.covariance, covariance.names
+        covariance, paths = operator.attrgetter("covariance", "names")(covariance)
     if paths is None:
         raise JaxmixError("Say which parameters the covariance matrix is over, with paths=[...].")
     response = Response(model, predict, paths, args)
