@@ -101,6 +101,8 @@ def _of_child(node: Any, key: Any, unit: Any) -> Any:
         return unit
     if (form, name) == ("Reaction", "products"):
         return "-"
+    if (form, name) == ("Solution", "viscosity"):
+        return "-"  # the coefficients of a logarithm
     if name == "prefactor" and node.exponent is not None:
         return None  # its unit has a power of K that varies
     if unit and (form, name) == ("Polynomial", "coefficients"):

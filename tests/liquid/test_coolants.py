@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose
 import jaxmix as jm
 from jaxmix import LiquidMixture
 from jaxmix._core.errors import MissingDataError
+from jaxmix._engine.parameter_units import parameter_units
 from jaxmix.cli import main
 from jaxmix.liquid.coolants import COOLANTS
 from tests.files.support import assert_identical, round_trip
@@ -156,3 +157,8 @@ def test_the_command_line_has_coolants_and_excess_rules(capsys):
     assert main(["show", "liquid:water+ethanol", *options]) == 0
     shown = capsys.readouterr().out
     assert "excess_gibbs_rule.areas" in shown and "water.formation_enthalpy" in shown
+
+
+def test_the_coefficients_of_a_logarithm_have_no_unit():
+    units = parameter_units(jm.LiquidMixture.coolant("MEG"))
+    assert (units["solution.viscosity"], units["solution.density"]) == ("-", "kg/m^3")
