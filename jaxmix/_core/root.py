@@ -100,7 +100,7 @@ def _closed(function: Callable[[Any], Any], example: Any) -> Partial:
     program, shapes = jax.make_jaxpr(lambda x: function(x), return_shape=True)(example)
     jaxpr, structure = program.jaxpr, jax.tree.structure(shapes)
 
-    def replay(constants: list[Array], x: Any) -> Any:
+    def replay(constants: list[Any], x: Any) -> Any:
         return jax.tree.unflatten(structure, eval_jaxpr(jaxpr, constants, *jax.tree.leaves(x)))
 
     return Partial(replay, list(program.consts))
