@@ -21,7 +21,7 @@ from jaxmix._core.root import kept
 from jaxmix._core.safe import matmul
 
 # Radau's four nodes, as shares s of a step. The last is its end.
-_NODES = np.append((np.polynomial.legendre.legroots([0, 0, 0, -1, 1])[:-1] + 1) / 2, 1)
+_NODES = np.append((np.polynomial.legendre.legroots([0, 0, 0, -1, 1]).real[:-1] + 1) / 2, 1)
 _POWERS = np.arange(1, len(_NODES) + 1)
 # From the rise of y at the nodes to the coefficients of s, s², ..., and to dy/ds at the nodes.
 _TO_COEFFICIENTS = np.linalg.inv(_NODES[:, None] ** _POWERS)
