@@ -55,8 +55,8 @@ _TWO_STATES = Reason(
     "This is the warmer state. To choose, give T or an energy.",
 )
 _ILL_CONDITIONED = Reason(
-    "T and p barely fix a state so near the critical point",
-    "Give the density or an energy in place of one of them.",
+    "so near the critical point, rounding spoils c_p, and the density from T and p",
+    "Use float64, and give the density or an energy in place of T or p.",
 )
 _BELOW_CURVE = "It is held at the curve's cold end. Below the triple point, the fluid sublimes."
 
@@ -81,14 +81,13 @@ def doubts(cell: FluidCell) -> tuple[Problems, Problems]:
     coldest_p = unit_of(model, "p") * jnp.exp(model.saturation.coldest.log_p - _SLACK)
     cautions: Problems = {
         _BLENDED: phases.boiling,
+        _ILL_CONDITIONED: ~frozen & (phases.liquid.stiffness < rounding(T) ** (1 / 3)),
         _MAY_FREEZE: unknown_line & (T < limits.T_min + _MELTING_SLOPE * p),
     }
     if limits.glide is None:
         low_p = Reason("p is below the saturation curve", _BELOW_CURVE, ("saturation_temperature",))
         low_T = Reason("T is below the saturation curve", _BELOW_CURVE, ("saturated_at_T",))
         cautions |= {low_p: p < coldest_p, low_T: ~frozen & (T < limits.T_min * (1 - _SLACK))}
-    if cell.given.keys() == {"T", "p"}:
-        cautions[_ILL_CONDITIONED] = phases.liquid.stiffness < rounding(T) ** (1 / 3)
     if cell.given.keys() == {"p", "density"}:
         x = jnp.log(jnp.where(melting > 0, melting, limits.T_min) / model.T_reducing)
         (cold,) = phases_at(model, x, phases.liquid.y)

@@ -110,7 +110,7 @@ def test_check_fails_ice_and_what_is_out_of_range(water):
         found = [reason for reason, mask in report.reasons.items() if mask[index]]
         assert len(found) == bool(expected) and all(expected in own for own in found), expected
     assert not any(mask[0] or mask[2] for mask in report.cautions.values())
-    assert report.cautions["T and p barely fix a state so near the critical point"][-1]
+    assert any("rounding spoils" in cause and mask[-1] for cause, mask in report.cautions.items())
     moved = jm.replace(water, {"residual.n[0]": water.residual.n[0] * 1.05}).at(T=T, p=p).check()
     assert moved.failed[:3].tolist() == [False, False, True]
 
