@@ -69,6 +69,17 @@ def as_input(value: Any, name: str) -> Any:
     return array.copy() if isinstance(array, np.ndarray) else array
 
 
+def as_pair(given: Mapping[str, Any], pairs: Sequence[tuple[str, str]]) -> dict[str, Any]:
+    """The inputs that are not None, which must be one of the pairs that fix a state."""
+    inputs = {name: as_input(value, name) for name, value in given.items() if value is not None}
+    if not any(inputs.keys() == set(pair) for pair in pairs):
+        raise JaxmixError(
+            f"Give one of the pairs {listing(f'({a}, {b})' for a, b in pairs)}; "
+            f"got {listing(inputs) or 'none'}."
+        )
+    return inputs
+
+
 def as_composition(value: Any, name: str, names: Sequence[str], *, normalise: bool) -> Any:
     """An array with the component axis last.
 

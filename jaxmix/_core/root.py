@@ -13,7 +13,7 @@ from jax.core import eval_jaxpr
 from jax.tree_util import Partial
 from jaxtyping import Array, ArrayLike
 
-from jaxmix._core.safe import divide, rounding
+from jaxmix._core.safe import divide, rounding, with_slope
 from jaxmix._core.tangents import with_tangent
 
 Residual = Callable[[Array], Array]
@@ -134,7 +134,7 @@ def _middle(lower: Array, upper: Array) -> Array:
 
 def _newton(residual: Residual, x: Array) -> Array:
     """Newton's step. Where the slope is of no use it is huge, and still against the residual."""
-    value, slope = jax.jvp(residual, (x,), (jnp.ones_like(x),))
+    value, slope = with_slope(residual, x)
     usable = (slope > 0) & (slope < jnp.inf)
     return -value / jnp.where(usable, slope, jnp.finfo(x.dtype).tiny)
 

@@ -5,6 +5,7 @@ Every function lets a NaN through, so that a bad cell never looks like a good on
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -102,9 +103,14 @@ def matmul(a: ArrayLike, b: ArrayLike) -> Array:
     return jnp.matmul(a, b, precision=jax.lax.Precision.HIGHEST)
 
 
+def with_slope(function: Callable[[Array], Any], x: Array) -> tuple[Any, Any]:
+    """The value and the derivative of a function of one number."""
+    return jax.jvp(function, (x,), (jnp.ones_like(x),))
+
+
 def slope(function: Callable[[Array], Array], x: Array) -> Array:
     """The derivative of a function of one number."""
-    return jax.jvp(function, (x,), (jnp.ones_like(x),))[1]
+    return with_slope(function, x)[1]
 
 
 def mixing_precisions() -> AbstractContextManager[None]:

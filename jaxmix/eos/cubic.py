@@ -6,7 +6,6 @@ import math
 from collections.abc import Callable
 
 import equinox as eqx
-import jax
 import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array
@@ -14,7 +13,7 @@ from jaxtyping import Array
 from jaxmix._core.constants import GAS_CONSTANT
 from jaxmix._core.logarithm import log1p, power_or_zero
 from jaxmix._core.polynomials import horner
-from jaxmix._core.safe import divide
+from jaxmix._core.safe import divide, with_slope
 from jaxmix._engine.parts import Parts, dot, each, split, sum_of, weighted_sums
 from jaxmix.eos.base import AbstractEquationOfState, Blend
 from jaxmix.eos.roots import free_volume
@@ -153,11 +152,11 @@ class CubicBlend(Blend):
         root, kij = jnp.sqrt(T), self._cubic.kij
 
         def roots(root: Array) -> tuple[Parts, Parts]:
-            return jax.jvp(lambda r: self._roots(r * r), (root,), (jnp.ones_like(root),))
+            return with_slope(lambda r: self._roots(r * r), root)
 
         def expansion(paired: Callable[[Parts, Parts], Array]) -> list[Array]:
             if self._lines is None:
-                (w, dw), (_, bend) = jax.jvp(roots, (root,), (jnp.ones_like(root),))
+                (w, dw), (_, bend) = with_slope(roots, root)
                 return [paired(w, w), 2 * paired(w, dw), paired(dw, dw) + paired(bend, w)]
             w, dw = self._roots(T), each(jnp.multiply, self._flipped(root), split(self._lines[1]))
             return [paired(w, w), 2 * paired(w, dw), paired(dw, dw)]

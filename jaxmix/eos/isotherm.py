@@ -12,7 +12,7 @@ from jax import lax
 from jaxtyping import Array
 
 from jaxmix._core.root import find_root, kept
-from jaxmix._core.safe import divide, rounding, slope
+from jaxmix._core.safe import divide, rounding, slope, with_slope
 
 _LONGEST_STEP, _MOST_STEPS = 1 / 16, 200
 _EDGE = 1e-3  # how near to each end of the isotherm a walk starts
@@ -72,7 +72,7 @@ def _walk(excess: Callable[[Array], Array], start: Array, direction: Array) -> A
 
     def step(walk: _Walk) -> _Walk:
         x = walk.ahead
-        value, rise = jax.jvp(excess, (x,), (jnp.ones_like(x),))
+        value, rise = with_slope(excess, x)
         newton = jnp.where(rise > 0, jnp.abs(value / rise), 1) + rounding(x) ** 0.5 * x
         room = jnp.where(direction > 0, 1 - x, x)
         moved = x + direction * jnp.minimum(newton, jnp.minimum(_LONGEST_STEP, room / 2))

@@ -16,6 +16,7 @@ from jaxtyping import Array
 from jaxmix._core.errors import JaxmixError
 from jaxmix._core.leaves import as_leaf, as_optional_leaf, check_leaf, is_traced
 from jaxmix._core.logarithm import log, log1p
+from jaxmix._core.safe import with_slope
 from jaxmix._engine.sums import sum_over_terms
 
 _HIGHEST_POWER = 7
@@ -190,13 +191,9 @@ def ideal_jet(ideal: IdealPart, x: Array) -> Jet:
     return Jet(found[0], found[1], zero, found[2], zero, zero)
 
 
-def _with_slope(function: Callable[[Array], Any], x: Array) -> tuple[Any, Any]:
-    return jax.jvp(function, (x,), (jnp.ones_like(x),))
-
-
 def _along(function: Callable[[Array], Array], x: Array) -> list[Array]:
     """The value, the slope and the curvature."""
-    (value, slope), (_, curvature) = _with_slope(lambda x: _with_slope(function, x), x)
+    (value, slope), (_, curvature) = with_slope(lambda x: with_slope(function, x), x)
     return [value, slope, curvature]
 
 
@@ -208,7 +205,7 @@ def _jet(term: Callable[[Point], Array], at: Point) -> Jet:
     zero = jnp.zeros((), at.x.dtype)
     a, a_x, a_xx = _along(lambda dx: near(dx, zero), zero)
     _, a_y, a_yy = _along(lambda dy: near(zero, dy), zero)
-    _, a_xy = _with_slope(lambda dy: _with_slope(lambda dx: near(dx, dy), zero)[1], zero)
+    _, a_xy = with_slope(lambda dy: with_slope(lambda dx: near(dx, dy), zero)[1], zero)
     return Jet(a, a_x, a_y, a_xx, a_xy, a_yy)
 
 

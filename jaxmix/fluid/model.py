@@ -4,7 +4,7 @@ import copy
 from collections.abc import Mapping
 from typing import Any
 
-from jaxmix._core.composition import as_input, check_names
+from jaxmix._core.composition import as_pair, check_names
 from jaxmix._core.errors import JaxmixError, listing, suggests_keywords
 from jaxmix._core.leaves import POSITIVE, as_leaf, check_leaf
 from jaxmix._core.sources import as_sources
@@ -131,11 +131,5 @@ class Fluid(AbstractFluid):
         first.
         """
         values = (T, p, density, internal_energy, enthalpy, entropy, quality)
-        named = zip(FluidCell.inputs, values, strict=True)
-        inputs = {key: as_input(value, key) for key, value in named if value is not None}
-        if not any(inputs.keys() == set(pair) for pair in PAIRS):
-            raise JaxmixError(
-                f"Give one of the pairs {listing(f'({a}, {b})' for a, b in PAIRS)}; "
-                f"got {listing(inputs) or 'none'}."
-            )
+        inputs = as_pair(dict(zip(FluidCell.inputs, values, strict=True)), PAIRS)
         return new_state(FluidState, self, inputs, parameters)

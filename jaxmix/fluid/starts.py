@@ -8,13 +8,13 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import equinox as eqx
-import jax
 import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array
 
 from jaxmix._core.errors import JaxmixError
 from jaxmix._core.leaves import as_leaf, check_leaf
+from jaxmix._core.safe import with_slope
 
 ISOBARS = ("x", "y", "enthalpy", "entropy")  # what a chart of isobars holds at each node
 ISOCHORES = ("x", "internal_energy", "flow_work")  # the last is p / ρ
@@ -104,7 +104,7 @@ class SaturationCurve(eqx.Module):
 
         def newton(_: int, search: tuple[Array, Array]) -> tuple[Array, Array]:
             place = search[0]
-            value, slope = jax.jvp(lambda u: excess(self.at(u)), (place,), (jnp.ones_like(place),))
+            value, slope = with_slope(lambda u: excess(self.at(u)), place)
             return jnp.clip(place - value / slope, lower, upper), value / slope
 
         middle = (lower + upper) / 2

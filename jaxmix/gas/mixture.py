@@ -13,6 +13,7 @@ from jaxmix._core.composition import (
     as_composition,
     as_fractions,
     as_input,
+    as_pair,
     check_members,
     check_names,
 )
@@ -220,12 +221,7 @@ class GasMixture(AbstractGas):
         check_choice("phase", phase, PHASES)
         scalars = (T, p, density, internal_energy, enthalpy, entropy)
         keys = ("T", "p", "density", "internal_energy", "enthalpy", "entropy")
-        inputs = {k: as_input(v, k) for k, v in zip(keys, scalars, strict=True) if v is not None}
-        if not any(inputs.keys() == set(pair) for pair in PAIRS):
-            raise JaxmixError(
-                f"Give one of the pairs {listing(f'({a}, {b})' for a, b in PAIRS)}; "
-                f"got {listing(inputs) or 'none'}."
-            )
+        inputs = as_pair(dict(zip(keys, scalars, strict=True)), PAIRS)
         inputs |= as_fractions(X, Y, self.names)
         if T_guess is not None:
             inputs["T_guess"] = as_input(T_guess, "T_guess")

@@ -7,7 +7,7 @@ from jaxtyping import Array
 
 from jaxmix._core.constants import ABSENT
 from jaxmix._core.root import find_root
-from jaxmix._core.safe import divide, non_negative, plus_zero, rounding, share
+from jaxmix._core.safe import divide, non_negative, plus_zero, rounding, share, with_slope
 from jaxmix._engine.parts import (
     Parts,
     dot,
@@ -77,7 +77,7 @@ def _bare_step(amounts: Parts, values: Parts, x: Array) -> Array:
         weighted = each(jnp.multiply, amounts, values)
         return over_one_denominator(weighted, each(lambda k: k + 2 * x, values))
 
-    (n, d), (dn, dd) = jax.jvp(g, (x,), (jnp.ones_like(x),))
+    (n, d), (dn, dd) = with_slope(g, x)
     volume = sum_of(amounts)
     moved = jnp.maximum(x + n * (3 * n - d * volume) / (volume * (n * dd - d * dn)), 0.1 * x)
     return jnp.where(moved < jnp.inf, moved, x)  # the products overflow at extreme contrasts

@@ -95,30 +95,20 @@ def _in_chunks(one_cell: OneCell, inputs: Any, *, batch: tuple[int, ...], plan: 
     cells, target = math.prod(batch), plan.chunk or 1
     # A size that divides the batch saves copying the inputs and outputs.
     size = next((size for size in range(target, target // 2, -1) if cells % size == 0), target)
-    shape = -(-cells // size), size
-    one_chunk, chunks = jax.vmap(functools.partial(one_cell)), _laid_out(inputs, batch, shape)
+    padding = -cells % size
+
+    def to_chunks(x: Array) -> Array:
+        x = x.reshape(cells, *x.shape[len(batch) :])
+        if padding:  # with real cells, since zeros could put NaN in a gradient
+            x = jnp.concatenate([x, x[:padding]])
+        return x.reshape(-1, size, *x.shape[1:])
+
+    def from_chunks(y: Array) -> Array:
+        return y.reshape(cells + padding, *y.shape[2:])[:cells].reshape(batch + y.shape[2:])
+
+    one_chunk, chunks = jax.vmap(functools.partial(one_cell)), jax.tree.map(to_chunks, inputs)
     if plan.fence:
         chunks = map_blocks(one_chunk, chunks, _stacked)
     else:
         chunks = lax.map(lambda chunk: _stacked(one_chunk(chunk)), chunks)
-    return _restored(chunks, batch, shape)
-
-
-def _laid_out(inputs: Any, batch: tuple[int, ...], shape: tuple[int, ...]) -> Any:
-    """The cells in another shape, padded with real ones, as zeros could put NaN in a gradient."""
-    padding = math.prod(shape) - math.prod(batch)
-
-    def lay_out(x: Array) -> Array:
-        x = x.reshape(math.prod(batch), *x.shape[len(batch) :])
-        x = jnp.concatenate([x, x[:padding]]) if padding else x
-        return x.reshape(shape + x.shape[1:])
-
-    return jax.tree.map(lay_out, inputs)
-
-
-def _restored(results: Any, batch: tuple[int, ...], shape: tuple[int, ...]) -> Any:
-    def restore(y: Array) -> Array:
-        own = y.shape[len(shape) :]
-        return y.reshape(math.prod(shape), *own)[: math.prod(batch)].reshape(batch + own)
-
-    return jax.tree.map(restore, results)
+    return jax.tree.map(from_chunks, chunks)

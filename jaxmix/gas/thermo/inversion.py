@@ -6,7 +6,7 @@ from jax import lax
 from jaxtyping import Array
 
 from jaxmix._core.root import find_root
-from jaxmix._core.safe import rounding
+from jaxmix._core.safe import rounding, with_slope
 from jaxmix._engine.parts import largest
 from jaxmix.gas.thermo import isobar
 from jaxmix.gas.thermo.composition import Composition
@@ -80,7 +80,7 @@ def _at_density(mixture: Composition, name: str, target: Array, start: Array, V:
 
         @jax.jit  # traced once for all the steps
         def step(T: Array) -> Array:
-            value, slope = jax.jvp(lambda t: near(t, V), (T,), (jnp.ones_like(T),))
+            value, slope = with_slope(lambda t: near(t, V), T)
             return jnp.maximum(T - (value - target) / slope, T / 5)
 
         # A stand-in may be wrong far from its T, so the whole move must be small.
